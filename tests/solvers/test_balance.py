@@ -48,3 +48,27 @@ def test_nodes_that_are_all_joined_go_in_several_runs_and_agree_too(size):
     assert graph.kernels(1) is (compiled if size == 70 else elimination)
     dense = graph.matrix(loss[:, 17], links[:, 17]).toarray()
     assert graph.solve(loss, links, power)[0, :, 17] == close(np.linalg.solve(dense, power[0, :, 17]))
+
+
+@pytest.mark.parametrize("count", [1, 8, 21])
+@pytest.mark.parametrize("size", [20, 400])
+def test_complex_losses_agree_with_dense_elimination_at_any_number_of_frequencies(size, count):
+    rng = np.random.default_rng(size)
+    graph = BalanceGraph(size, random_graph(rng, size, size))
+    loss = rng.normal(size=(size, count)) + 1j * rng.uniform(1, 2, (size, count))
+    links, power = rng.random((len(graph.edges), count)), rng.random((1, size, count))
+    solution = graph.solve(loss, links, power)[0]
+    for column in (0, count - 1):
+        dense = graph.matrix(loss[:, column], links[:, column]).toarray()
+        assert solution[:, column] == close(np.linalg.solve(dense, power[0, :, column]))
+
+
+@pytest.mark.parametrize("size", [20, 400])
+def test_the_selected_inverse_is_part_of_the_whole_one(size):
+    rng = np.random.default_rng(size)
+    graph = BalanceGraph(size, edges := random_graph(rng, size, size))
+    loss, links = rng.random(size), rng.random(len(edges))
+    inverse = np.linalg.inv(graph.matrix(loss, links).toarray())
+    diagonal, between = graph.selected_inverse(loss, links)
+    assert diagonal == close(inverse.diagonal())
+    assert between == close(inverse[edges[:, 0], edges[:, 1]])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from types import ModuleType
 
 import numpy as np
@@ -26,9 +27,10 @@ class BalanceGraph:
         self.rank = _minimum_degree_ranks(size, edges)
         low, high = np.sort(self.rank[edges], axis=1).T
         self.starts, self.later = _filled_pattern(size, low, high)
-        earlier = np.repeat(np.arange(size), np.diff(self.starts))
-        self._keys, self._arriving = earlier * size + self.later, _arriving_runs(self.starts, earlier, self.later)
-        self.entries = np.searchsorted(self._keys, low * size + high)
+        earlier = np.repeat(self._nodes, np.diff(self.starts))
+        self._keys, self._runs = earlier * (size + 1) + self.later, _runs(self.starts, self.later)
+        self._arriving = _arriving(self.starts, earlier, self.later, self._runs)
+        self.entries, self._sinks = np.searchsorted(self._keys, low * (size + 1) + high), self.starts[self.rank + 1] - 1
 
     def solve(self, loss: Real, links: Real, power: Real, picked: Index | None = None) -> Real:
         """x by case, node and frequency, from `loss` by node, `links` by edge and `power` by case and node.
@@ -36,28 +38,24 @@ class BalanceGraph:
         `picked` gives each edge's row, if `links` has others too. A complex `loss` gives the transform of a transient.
         """
         count, kernels = loss.shape[1], self.kernels(len(power))
-        solution = np.empty(power.shape, loss.dtype)
-        loss, links, power = map(np.ascontiguousarray, (loss, links, power))
-        rows = np.arange(len(self.edges)) if picked is None else picked
-        most = _WORKSPACE // (len(self.later) + self.size) if kernels is elimination else kernels.REAL_LANES
-        width, threads = max(min(most, count), 1), 1 if kernels is elimination else thread_count()
-
-        blocks = range(0, count, width)
+        width, threads = self._width(kernels, loss), 1 if kernels is elimination else thread_count()
+        loss, links, power = (_widened(each, count, width, loss.dtype) for each in (loss, links, power))
+        solution, rows = np.empty(power.shape, loss.dtype), np.arange(len(self.edges)) if picked is None else picked
+        blocks = [min(start, loss.shape[1] - width) for start in range(0, count, width)]
         waiting = iter(blocks)  # shared, so that a core that is busy with something else takes fewer
 
         def some(_: int) -> None:
-            space, values = self._space(width, loss.dtype), aligned((self.size, width), loss.dtype)
+            factor, roots, values = self._space(width, loss.dtype)
             for start in waiting:
-                stop = min(start + width, count)
-                shares, scale = self._factors(space, loss, links, rows, start, stop, kernels)
+                self._factorise(factor, roots, loss, links, rows, start, kernels)
                 for case in range(len(power)):
                     values[:] = 0
-                    kernels.gather(values, self.rank, power[case], self._nodes, start, stop)
-                    kernels.substitute(self.starts, self.later, shares, scale, values)
-                    solution[case, :, start:stop] = values[self.rank, : stop - start]
+                    kernels.gather(values, self.rank, power[case], self._nodes, start)
+                    kernels.substitute(self.starts, self.later, factor, roots, values)
+                    kernels.scatter(solution[case], values, self.rank, start)
 
         in_parallel(some, range(min(threads, len(blocks))), threads)
-        return solution
+        return solution[..., :count]
 
     def kernels(self, cases: int) -> ModuleType:
         steps = (np.diff(self.starts) ** 2).sum() // 2 + (2 * cases + 5) * len(self.later) + len(self.edges)
@@ -67,37 +65,46 @@ class BalanceGraph:
 
         return compiled
 
-    def _space(self, width: int, kind: DTypeLike) -> Real:
-        return aligned((len(self.later) + 2 * self.size + elimination.LONGEST_RUN, width), kind)
+    def _width(self, kernels: ModuleType, loss: Real) -> int:
+        """How many frequencies are solved side by side."""
+        if kernels is not elimination:
+            return int(kernels.ROW_BYTES // loss.itemsize)
+        count = max(loss.shape[1], 1)
+        return math.ceil(count / math.ceil(count * (len(self.later) + self.size) / _WORKSPACE))
 
-    def _factors(
-        self, space: Real, loss: Real, links: Real, rows: Index, start: int, stop: int, kernels: ModuleType
-    ) -> tuple[Real, Real]:
-        """The shares and scales of `elimination.factorise`, at some of the frequencies."""
-        space[:] = 0
-        shares, remaining, scale = np.split(space, [len(self.later), len(self.later) + self.size])
-        kernels.gather(shares, self.entries, links, rows, start, stop)
-        kernels.gather(remaining, self.rank, loss, self._nodes, start, stop)
-        kernels.factorise(
-            self.starts, self.later, self._arriving, np.empty(self.size, np.intp), shares, remaining, scale
-        )
-        return shares, scale
+    def _space(self, width: int, kind: DTypeLike) -> tuple[Real, Real, Real]:
+        """For the factor, the roots and the values."""
+        links = len(self.later)
+        space = aligned((links + 2 * self.size, width), kind)
+        return space[:links], space[links : links + self.size], space[links + self.size :]
+
+    def _factorise(
+        self, factor: Real, roots: Real, loss: Real, links: Real, rows: Index, start: int, kernels: ModuleType
+    ) -> None:
+        """At some frequencies from `start` on."""
+        factor[:] = 0
+        kernels.gather(factor, self.entries, links, rows, start)
+        kernels.gather(factor, self._sinks, loss, self._nodes, start)
+        back = np.empty(self.size + 1, np.intp)
+        kernels.factorise(self.starts, self.later, self._runs, self._arriving, back, factor, roots)
 
     def selected_inverse(self, loss: Real, links: Real) -> tuple[Real, Real]:
         """The inverse's diagonal by node, and its entry for each edge, at one frequency.
 
         Takahashi's recurrence needs no entry outside the factors' own pattern, and here it too subtracts nothing.
         """
-        loss, links = loss[:, None].copy(), links[:, None].copy()
-        factors = self._factors(self._space(1, float), loss, links, np.arange(len(links)), 0, 1, self.kernels(0))
-        shares, scale = (part[:, 0] for part in factors)
+        width = self._width(kernels := self.kernels(0), loss[:, None])
+        loss, links = (_widened(each[:, None], 1, width, float) for each in (loss, links))
+        factor, roots, _ = self._space(width, float)
+        self._factorise(factor, roots, loss, links, np.arange(len(links)), 0, kernels)
+        shares, scale = factor[:, 0] * roots[:, 0].repeat(np.diff(self.starts)), roots[:, 0] ** 2
         diagonal, between = np.zeros(self.size), np.zeros(len(self.later))
         for node in range(self.size - 1, -1, -1):
-            column = slice(self.starts[node], self.starts[node + 1])
+            column = slice(self.starts[node], self.starts[node + 1] - 1)
             neighbours = self.later[column]
             rows, columns = np.triu_indices(len(neighbours), 1)
             block = np.diag(diagonal[neighbours])
-            entries = between[np.searchsorted(self._keys, neighbours[rows] * self.size + neighbours[columns])]
+            entries = between[np.searchsorted(self._keys, neighbours[rows] * (self.size + 1) + neighbours[columns])]
             block[rows, columns] = block[columns, rows] = entries
             between[column] = block @ shares[column]
             diagonal[node] = scale[node] + shares[column] @ between[column]
@@ -122,6 +129,15 @@ class BalanceGraph:
         """The assembled matrix at one frequency."""
         weights = _adjacency(self.size, self.edges, links)
         return sparse.csr_array(sparse.diags_array(loss + weights.sum(axis=1)) - weights)
+
+
+def _widened(values: Real, count: int, width: int, kind: DTypeLike) -> Real:
+    """As the kernels read them, unchecked: in one piece, of one type, and with `count` frequencies or else `width`."""
+    if values.shape[-1] == count >= width:
+        return np.ascontiguousarray(values, kind)
+    widened = np.zeros((*values.shape[:-1], max(count, width)), kind)
+    widened[..., :count] = values
+    return widened
 
 
 def _adjacency(size: int, edges: Index, weights: Real | None = None) -> sparse.csr_array:
@@ -149,19 +165,26 @@ def _filled_pattern(size: int, low: Index, high: Index) -> tuple[Index, Index]:
             neighbours[column[0]].update(column[1:])
         neighbours[node].clear()
         later += column
+        later.append(size)
         starts.append(len(later))
     return np.array(starts, np.intp), np.array(later, np.intp)
 
 
-def _arriving_runs(starts: Index, earlier: Index, later: Index) -> Index:
-    """For `elimination.factorise`. `earlier` and `later` have the two nodes of each link of the filled pattern."""
+def _runs(starts: Index, later: Index) -> Index:
+    """The first node of each run, and then the sink."""
     lengths, nodes = np.diff(starts), np.arange(len(starts) - 1)
     # A node that hands its links to the next, and has just one more than that, has the same further links.
-    is_continued = (lengths[:-1] == lengths[1:] + 1) & (np.r_[later, -1][starts[:-2]] == nodes[1:])
+    is_continued = (lengths[:-1] == lengths[1:] + 1) & (later[starts[:-2]] == nodes[1:])
     heads = np.maximum.accumulate(np.where(np.r_[False, is_continued][: len(nodes)], 0, nodes))
-    rows = np.flatnonzero((earlier - heads[earlier]) % elimination.LONGEST_RUN == 0)
-    rows = rows[np.argsort(later[rows], kind="stable")]
-    first, arrival = earlier[rows], later[rows]
-    beyond = np.minimum(np.searchsorted(heads, heads[first], side="right"), arrival)
-    counts = np.minimum(beyond - first, elimination.LONGEST_RUN)
-    return np.column_stack([arrival, first, counts, starts[first + 1] - rows])
+    return np.flatnonzero(np.r_[(nodes - heads) % elimination.LONGEST_RUN == 0, True])
+
+
+def _arriving(starts: Index, earlier: Index, later: Index, runs: Index) -> Index:
+    """For `elimination.factorise`. `earlier` and `later` have the two nodes of each link of the filled pattern."""
+    run_of = np.r_[np.arange(len(runs) - 1).repeat(np.diff(runs)), len(runs) - 1]
+    source, target = run_of[earlier], run_of[later]
+    entries = np.flatnonzero((earlier == runs[source]) & (target != source) & (later != runs[-1]))
+    _, firsts, rows = np.unique(target[entries] * len(runs) + source[entries], return_index=True, return_counts=True)
+    entries = entries[firsts]
+    first, count = earlier[entries], np.diff(runs)[source[entries]]
+    return np.column_stack([target[entries], first, count, starts[first + 1] - entries, rows])

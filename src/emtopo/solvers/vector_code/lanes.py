@@ -15,7 +15,6 @@ from numba.extending import intrinsic, models, register_model
 # These features are also numba's key to its cache, so code for one width is never loaded for the other.
 _FEATURES = codegen.get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 LANES = 8 if "+avx512f" in _FEATURES else 4  # wider than the registers, a product's sums would spill to memory
-REAL_LANES = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _PAIR = ir.LiteralStructType([_VECTOR, _VECTOR])
 _FUSED = ("contract",)
@@ -107,63 +106,5 @@ def _larger_parts(typing: Any, most: Any, value: Any) -> Any:
     return _LANES(most, value), code
 
 
-def _real_row(context: Any, builder: Any, kind: Any, matrix: Any, row: Any) -> Any:
-    """A pointer to a row of a real matrix of `REAL_LANES` columns."""
-    data = context.make_array(kind)(context, builder, matrix).data
-    return builder.gep(builder.bitcast(data, ir.VectorType(ir.DoubleType(), REAL_LANES).as_pointer()), [row])
-
-
-def _real_rows(context: Any, builder: Any, signature: Any, given: Any) -> list[Any]:
-    """From arguments that are such matrices, each followed by a row."""
-    kinds = signature.args
-    return [
-        _real_row(context, builder, kinds[n], given[n], context.cast(builder, given[n + 1], kinds[n + 1], types.intp))
-        for n in range(0, len(given), 2)
-    ]
-
-
-def _add_real_products(
-    typing: Any, target: Any, i: Any, left: Any, j: Any, ends: Any, first: Any, count: Any, back: Any
-) -> Any:
-    """target[i] += Σ left[j + n]·target[ends[first + n] − back], with the sum kept in registers."""
-
-    def code(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        result, factors = _real_rows(context, builder, signature, given[:4])
-        rows = builder.gep(context.make_array(ends)(context, builder, given[4]).data, [given[5]])
-        source = _real_row(context, builder, target, given[0], builder.neg(given[7]))
-        total = cgutils.alloca_once_value(builder, builder.load(result, align=8))
-        with cgutils.for_range(builder, given[6]) as loop:
-            row = builder.load(builder.gep(rows, [loop.index]))
-            places = builder.gep(factors, [loop.index]), builder.gep(source, [row])
-            product = builder.fmul(*(builder.load(place, align=8) for place in places), flags=_FUSED)
-            builder.store(builder.fadd(builder.load(total), product, flags=_FUSED), total)
-        builder.store(builder.load(total), result, align=8)
-
-    return types.void(target, i, left, j, ends, types.intp, types.intp, types.intp), code
-
-
-def _add_real_product(typing: Any, target: Any, i: Any, left: Any, j: Any, right: Any, k: Any) -> Any:
-    """target[i] += left[j]·right[k]"""
-
-    def code(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        places = _real_rows(context, builder, signature, given)
-        total, a, b = (builder.load(place, align=8) for place in places)
-        builder.store(builder.fadd(total, builder.fmul(a, b)), places[0], align=8)
-
-    return types.void(target, i, left, j, right, k), code
-
-
-def _set_real_product(typing: Any, target: Any, i: Any, left: Any, j: Any, right: Any, k: Any) -> Any:
-    """target[i] = left[j]·right[k]"""
-
-    def code(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        result, *factors = _real_rows(context, builder, signature, given)
-        builder.store(builder.fmul(*(builder.load(place, align=8) for place in factors)), result, align=8)
-
-    return types.void(target, i, left, j, right, k), code
-
-
-add_real_product, set_real_product = map(intrinsic, (_add_real_product, _set_real_product))
-add_real_products = intrinsic(_add_real_products)
 load, store, add_product, reciprocal, outweighs = map(intrinsic, (_load, _store, _add_product, _reciprocal, _outweighs))
 larger_parts = intrinsic(_larger_parts)
