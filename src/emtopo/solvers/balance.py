@@ -57,9 +57,13 @@ class BalanceGraph:
         in_parallel(some, range(min(threads, len(blocks))), threads)
         return solution[..., :count]
 
-    def kernels(self, cases: int) -> ModuleType:
+    def is_large(self, cases: int) -> bool:
+        """Whether compiled code repays the time to load it."""
         steps = (np.diff(self.starts) ** 2).sum() // 2 + (2 * cases + 5) * len(self.later) + len(self.edges)
-        if steps < _STEPS_WORTH_COMPILING:
+        return bool(steps >= _STEPS_WORTH_COMPILING)
+
+    def kernels(self, cases: int) -> ModuleType:
+        if not self.is_large(cases):
             return elimination
         from emtopo.solvers.vector_code import compiled
 

@@ -69,6 +69,7 @@ class Ranges:
         network, links = self.network, slice(len(self.network.topology.sides))
         if not network.marks and not network.unsure_losses:
             return self.volumes
+        sums = network.topology.link_sums(network.topology.sides, np.arange(links.stop))
 
         def shift(causes: Collection[Cause]) -> Real:
             doubted = [network.marks[cause][links] for cause in causes if cause in network.marks]
@@ -76,9 +77,9 @@ class Ranges:
 
             def added(rows: slice) -> Real:
                 is_doubted = ~unmarked((each[rows] for each in doubted), network.doubt[rows].shape)
-                return network.transmitted[rows] * ((network.doubt[rows] - 1) * is_doubted)
+                return (network.doubt[rows] - 1) * is_doubted
 
-            raised = network.topology.from_links @ by_rows(added, *network.doubt.shape)
+            raised = sums.weighted(network.transmitted, by_rows(added, *network.doubt.shape))
             higher = mapped(lambda total, more: _ratio(total + more, total), network.total, raised)
             return np.maximum(higher, _ratio(network.total - sum(unsure) / 2, network.total)) if unsure else higher
 

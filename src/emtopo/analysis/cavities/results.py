@@ -193,7 +193,7 @@ def _modal(balance: Balance) -> Findings:
     }
     findings = Findings(values)
     findings.mark("q_valid", of_losses := ranges.of_losses())
-    findings.mark("decay_time_valid", merged(of_losses, returning(network, decay_time)))
+    findings.mark("decay_time_valid", merged(of_losses, returning(network)))
     for marks in (ranges.volumes, network.marks, network.unsure_losses):
         findings.mark(ITSELF, {cause: any_along(where, 0) for cause, where in marks.items()})
     return findings

@@ -15,11 +15,12 @@ from emtopo.analysis.findings import Findings
 from emtopo.analysis.validity import Marks, by_entry
 from emtopo.arrays import Index, Real
 from emtopo.physics.constants import LIGHT
-from emtopo.solvers.chunks import by_columns
+from emtopo.solvers.chunks import by_rows, mapped
 
 MEASURED = ("measured_q", "measured_decay_time")
 _MOST_UNASKED, _WORKSPACE = 400_000, 2**22  # values of Z
 _STEPS, _SETTLED = 60, 1e-10
+_SEALED = 1e-140  # m², whose inverse may still be squared
 _NOTICED = 10**0.1 - 1  # 1 dB
 
 
@@ -78,24 +79,18 @@ def as_measured(network: CavityNetwork, wanted: Collection[str], count: int) -> 
     return Findings({"measured_q": 2 * np.pi * network.frequency * storage * inverse, "measured_decay_time": decay})
 
 
-def returning(network: CavityNetwork, decay_time: Real) -> Marks:
+def returning(network: CavityNetwork) -> Marks:
     """Where one return from the neighbours lengthens a volume's mean delay by over 1 dB."""
     topology, (pairs, adding) = network.topology, network.topology.neighbours
     if not len(pairs):
         return {}
-    links = adding @ network.transmitted
-    # The link over the nearer volume's total is at least the share that comes back.
-    strong = np.flatnonzero(links.max(axis=1) > 0.02 * network.total.min(axis=1)[pairs].min(axis=1))
-    first, second = pairs[strong].T
-    ways = (topology.summing(first), first, second), (topology.summing(second), second, first)
-
-    def lengthening(part: slice) -> Real:
-        link, total, decay = links[strong, part], network.total[:, part], decay_time[:, part]
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            share = link / total[first] * link / total[second]
-            one, other = (sums @ np.fmax(share * (1 + decay[there] / decay[here]), 0) for sums, here, there in ways)
-        return np.asarray(one + other)
-
-    longer = by_columns(lengthening, len(strong), decay_time.shape[1])
+    # A share link²/(total·total′) comes back, later by the neighbour's decay time over the volume's own.
+    squares, sums = adding @ network.transmitted, topology.link_sums(pairs, np.arange(len(pairs)))
+    np.square(squares, out=squares)
+    inverse = mapped(lambda total: 1 / np.maximum(total, _SEALED), network.total)
+    echo, delayed = sums.brought(squares, inverse), sums.brought(squares, topology.capacity * inverse**2)
+    is_longer = by_rows(
+        lambda rows: echo[rows] * inverse[rows] + delayed[rows] / topology.capacity[rows] > _NOTICED, *echo.shape
+    )
     text = "{span} power comes back from its neighbours, so its `decay_time` is shorter than would be measured."
-    return by_entry("power_returns", "volumes", list(network.system.volumes), longer > _NOTICED, text)
+    return by_entry("power_returns", "volumes", list(network.system.volumes), is_longer, text)

@@ -9,11 +9,12 @@ from scipy import sparse
 
 from emtopo.analysis.cavities.wiring_terms import WiringTerms
 from emtopo.analysis.memory import remembered
-from emtopo.arrays import Index
+from emtopo.arrays import Index, Real
 from emtopo.model.cavities.contents import Absorber, Antenna
 from emtopo.model.system import System
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.solvers.balance import BalanceGraph
+from emtopo.solvers.link_sums import LinkSums
 
 OUTSIDE = -1  # the exterior's row
 
@@ -49,6 +50,18 @@ class Topology:
         keys, pairs = np.unique(np.sort(self.sides[self.inner], axis=1) @ [size, 1], return_inverse=True)
         adding = sparse.csr_array((np.ones(len(pairs)), (pairs, self.inner)), shape=(len(keys), len(self.sides)))
         return np.column_stack(np.divmod(keys, size)), adding
+
+    def link_sums(self, sides: Index, rows: Index) -> LinkSums:
+        size, key = len(self.capacity), (sides.tobytes(), rows.tobytes(), is_large := self.graph.is_large(1))
+        return remembered(("link sums", size, key), lambda: LinkSums(size, sides, rows, is_large))
+
+    @cached_property
+    def _inner_sums(self) -> LinkSums:
+        return self.link_sums(self.sides[self.inner], self.inner)
+
+    def passed_on(self, links: Real, levels: Real, only_down: Real | None = None) -> Real:
+        """By volume, the power that inner links bring from these levels; with `only_down`, only down that level."""
+        return self._inner_sums.brought(links, levels, only_down)
 
     def summing(self, rows: Index) -> sparse.csr_array:
         """The matrix that adds each entry to the volume in `rows`, leaving out those of the exterior."""

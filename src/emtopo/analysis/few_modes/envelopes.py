@@ -7,7 +7,7 @@ import numpy as np
 from emtopo.analysis.cavities.feeds import Feed
 from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.ranges import LEAST_OVERLAP
-from emtopo.analysis.few_modes.unplaced import Parts, Unplaced, passed_on
+from emtopo.analysis.few_modes.unplaced import Parts, Unplaced
 from emtopo.arrays import Real
 from emtopo.physics.cavities import few_modes
 from emtopo.solvers.chunks import in_blocks
@@ -50,7 +50,7 @@ def envelope_of(unplaced: Unplaced, feed: Feed, parts: Parts, entering: Real | N
     in_blocks(alone, *opened.shape)
     raised, envelope = np.zeros(opened.shape), np.empty((2, *opened.shape))
     if len(topology.inner):
-        fed = passed_on(topology, network.transmitted, excess, parts.fields[1])
+        fed = topology.passed_on(network.transmitted, excess, parts.fields[1])
         losses = unplaced.gated(network, slice(None), network.transmitted) if low.stop else None
         raised = network.respond(fed[None], losses)[0]
 
@@ -74,6 +74,6 @@ def with_ripple(feed: Feed, levels: Real) -> Real:
     links = np.zeros(network.transmitted.shape)
     starts = np.array([leak.sides[0] for leak in network.wiring.leaks], np.intp)
     links[topology.cable_rows] = network.transmitted[topology.cable_rows] * (network.wiring.ripples[starts] - 1)
-    fed = passed_on(topology, links, levels, levels) + topology.from_outer @ links[topology.outer] * feed.exterior
+    fed = topology.passed_on(links, levels, levels) + topology.from_outer @ links[topology.outer] * feed.exterior
     fed += topology.summing(topology.homes) @ (feed.radiated * (network.wiring.ripples - 1))
     return network.respond(fed[None])[0]

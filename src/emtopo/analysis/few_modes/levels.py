@@ -13,7 +13,7 @@ from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.ranges import LEAST_OVERLAP, TOLERATED
 from emtopo.analysis.few_modes.envelopes import envelope_of, envelope_weight, overlap_of, with_ripple
 from emtopo.analysis.few_modes.marks import unplaced_marks
-from emtopo.analysis.few_modes.unplaced import Parts, Unplaced, passed_on
+from emtopo.analysis.few_modes.unplaced import Parts, Unplaced
 from emtopo.analysis.validity import RIPPLE, Cause, marks_where, moved
 from emtopo.arrays import Mask, Real, any_along, covering
 from emtopo.physics.cavities import few_modes
@@ -125,6 +125,6 @@ def _is_chained(unplaced: Unplaced, balance: Balance, case: int) -> Mask:
     is_chained, part = np.zeros(scatters.shape, bool), covering(any_along(scatters, 0))
     if len(network.topology.inner) and part.stop:
         density = balance.density[case][:, part]
-        brought = passed_on(network.topology, network.transmitted[:, part], density * scatters[:, part], density)
+        brought = network.topology.passed_on(network.transmitted[:, part], density * scatters[:, part], density)
         is_chained[:, part] = brought > (TOLERATED - 1) * density * network.total[:, part]
     return is_chained

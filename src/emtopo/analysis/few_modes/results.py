@@ -16,7 +16,6 @@ from emtopo.analysis.cavities.topology import OUTSIDE
 from emtopo.analysis.few_modes.clusters import Cluster
 from emtopo.analysis.few_modes.levels import ENVELOPE, unplaced_levels
 from emtopo.analysis.few_modes.placed import Modal, solve_placed
-from emtopo.analysis.few_modes.unplaced import passed_on
 from emtopo.analysis.findings import Findings, Whole
 from emtopo.analysis.validity import Cause, Marks, basis, marks_where, merged, moved, of_rows
 from emtopo.arrays import Index, Mask, Real
@@ -130,7 +129,7 @@ def _put_in(balance: Balance, estimate: Levels) -> Real:
     for case, feed in enumerate(balance.feeds):
         by_wiring = topology.from_outer @ (feed.inflow * (topology.outer >= topology.cable_rows.start)[:, None])
         fed = is_placed * (
-            feed.injected + by_wiring + passed_on(topology, cables, balance.density[case], balance.density[case])
+            feed.injected + by_wiring + topology.passed_on(cables, balance.density[case], balance.density[case])
         )
         if fed.any():
             share = np.minimum(_ratio(feed.network.respond(fed[None])[0], balance.density[case]), 1)

@@ -16,7 +16,7 @@ from emtopo.analysis.apertures.lighting import local_ratio, rays_to
 from emtopo.analysis.cavities.feeds import Feed
 from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.ranges import Doubted, Ranges
-from emtopo.analysis.cavities.topology import OUTSIDE, Topology
+from emtopo.analysis.cavities.topology import OUTSIDE
 from emtopo.analysis.cavities.wiring_terms import CABLE_DOUBT
 from emtopo.analysis.excitations import Beacon, Case, DiffuseField, Dipole, PlaneWave
 from emtopo.arrays import Index, Mask, Real
@@ -24,7 +24,6 @@ from emtopo.model.values.curves import value_at
 from emtopo.physics.cavities import few_modes
 from emtopo.physics.cavities.overmoded import LEAST_MODES
 from emtopo.physics.constants import ETA_0
-from emtopo.solvers.chunks import by_columns
 
 _STATIC = np.array([few_modes.ELECTRIC_NEAR, few_modes.MAGNETIC_NEAR])[:, None, None]
 
@@ -41,21 +40,6 @@ class Parts:
     def fields(self) -> Real:
         both = self.modal + self.own
         return self.near + both if self.near.any() else np.broadcast_to(both, self.near.shape)
-
-
-def passed_on(topology: Topology, links: Real, levels: Real, only_down: Real | None = None) -> Real:
-    """By volume, the power that inner links bring from these levels; with `only_down`, only down that level."""
-    first, second = topology.sides[topology.inner].T
-    to_first, to_second = topology.summing(first), topology.summing(second)
-
-    def brought(part: slice) -> Real:
-        down = up = links[topology.inner, part]
-        if only_down is not None:
-            here, there = only_down[first, part], only_down[second, part]
-            down, up = down * (there > here), up * (here > there)
-        return to_first @ (down * levels[second, part]) + to_second @ (up * levels[first, part])
-
-    return by_columns(brought, len(first), levels.shape[1])
 
 
 class Unplaced:
@@ -149,7 +133,7 @@ class Unplaced:
         losses = few_modes.near_loss(k, topology.capacity, self.first, self._depth, share) / _STATIC
         static = np.array(
             [
-                network.respond((topology.from_outer @ inflow + passed_on(topology, each, beside))[None], loss, each)[0]
+                network.respond((topology.from_outer @ inflow + topology.passed_on(each, beside))[None], loss, each)[0]
                 for inflow, each, loss in zip(entering, links, losses, strict=True)
             ]
         )
@@ -179,7 +163,7 @@ class Unplaced:
         near = self.near(entering, modal + own * self.onset[:, part], part, doubted.leaks if doubted else None)
         if len(topology.inner):
             dipoles = self._dipoles[..., part] * (doubted.leaks if doubted else 1)
-            fed = sum(passed_on(topology, each, level) for each, level in zip(dipoles, near, strict=True))
+            fed = sum(topology.passed_on(each, level) for each, level in zip(dipoles, near, strict=True))
             modal = modal + network.respond(np.array([fed]), absorbed, links)[0]
         return Parts(modal, own, near)
 
