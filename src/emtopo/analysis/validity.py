@@ -214,7 +214,10 @@ class Limit:
                     )
                     for n, name in enumerate(dimensions)
                 }
-                names = {key: list(compress(labels[key], hit.get(key, ()))) for key in ("scenario", variable.columns)}
+                names = {
+                    key: list(compress(labels[key], np.asarray(hit.get(key, ())).tolist()))
+                    for key in ("scenario", variable.columns)
+                }
                 axis = dimensions[-1] if dimensions[-1] in axes else ""
                 extents[mask] = Extent(
                     names["scenario"], names[variable.columns], axis, hit.get(axis, np.zeros(0, bool))
@@ -222,9 +225,12 @@ class Limit:
         return extents
 
     def warning(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real]) -> Problem:
-        extents = [
-            each for mask, each in self.extents(labels, axes).items() if mask in VARIABLES or not self.marks_tables
-        ]
+        return self._worded(self.extents(labels, axes), labels, axes)
+
+    def _worded(
+        self, by_mask: Mapping[str, Extent], labels: Mapping[str, list[str]], axes: Mapping[str, Real]
+    ) -> Problem:
+        extents = [each for mask, each in by_mask.items() if mask in VARIABLES or not self.marks_tables]
         points = [each.points for each in extents if each.axis == "frequency"]
         if ITSELF in self.touches:
             points = [along_frequency(self.touches[ITSELF], len(axes["frequency"]))]
@@ -236,8 +242,8 @@ class Limit:
 
     def record(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real], origin: Origin) -> dict[str, Any]:
         """As it is saved with the results."""
-        touches = []
-        for mask, extent in self.extents(labels, axes).items():
+        touches, extents = [], self.extents(labels, axes)
+        for mask, extent in extents.items():
             what, _, name = mask.rpartition(" ")
             ends = np.flatnonzero(np.diff(np.r_[False, extent.points, False])).reshape(-1, 2) - np.array([0, 1])
             touches.append(
@@ -249,7 +255,7 @@ class Limit:
                 }
                 | ({extent.axis: axes[extent.axis][ends].tolist()} if extent.axis else {})
             )
-        message = origin.describe(self.warning(labels, axes))
+        message = origin.describe(self._worded(extents, labels, axes))
         return {"code": self.cause.code, "place": list(self.cause.location), "message": message, "touches": touches}
 
 

@@ -197,7 +197,8 @@ def shielding(reference: Real, density: Real, out: Real | None = None) -> Real:
 
     def fill(rows: slice) -> None:
         with np.errstate(divide="ignore"):
-            np.multiply(level[rows] - np.log(density[rows]), _DECIBELS, out=se[rows])
+            np.subtract(level[rows], np.log(density[rows], out=se[rows]), out=se[rows])
+        se[rows] *= _DECIBELS
 
     in_blocks(fill, len(se), se[:1].size)
     return se

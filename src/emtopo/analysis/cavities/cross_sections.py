@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable
 from dataclasses import replace
 from functools import partial
 from itertools import compress
 
 import numpy as np
+from scipy import sparse
 
 from emtopo.analysis.apertures.holes.methods import is_plain, plain_leaks
 from emtopo.analysis.apertures.kinds import cache_key, leak_of
@@ -26,11 +27,13 @@ from emtopo.model.cavities.volumes import Volume
 from emtopo.model.lookup import covered_areas, open_areas, origin_of
 from emtopo.model.system import System
 from emtopo.model.values.curves import value_at
+from emtopo.model.values.materials import Material
 from emtopo.physics.cavities import overmoded
 from emtopo.physics.cavities.spheres import LARGEST_SIZE
 from emtopo.physics.constants import LIGHT
 from emtopo.reading.errors import Problem
 from emtopo.reading.units import engineering
+from emtopo.solvers.chunks import in_blocks
 
 _FEWEST_AT_ONCE = 10  # holes
 
@@ -80,9 +83,22 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
             for first, each in ((0, of_holes), (len(leaks), of_cables), (len(transmitted), of_receivers))
         )
     )
-    total = np.add(opened, absorbed, out=opened)
+    total = opened + absorbed
     return CavityNetwork(
-        system, media, wiring, topology, leaks, sections, wall_loss, absorbed, total, doubt, marks, unsure, senders
+        system,
+        media,
+        wiring,
+        topology,
+        leaks,
+        sections,
+        wall_loss,
+        absorbed,
+        opened,
+        total,
+        doubt,
+        marks,
+        unsure,
+        senders,
     )
 
 
@@ -101,30 +117,22 @@ def _by_cause(section: str, names: list[str], outside: Mask, texts: list[str]) -
 
 def _fill_apertures(system: System, media: Media, transmitted: Real, doubt: Real) -> list[Leak]:
     """Equal openings get the same leak, whose arrays are rows of those that are filled."""
-    leaks, known = [], dict[Hashable, Leak]()
-    keys, firsts = [cache_key(aperture) for aperture in system.apertures.values()], dict[Hashable, int]()
-    plain = {
-        row: aperture
-        for row, aperture in enumerate(system.apertures.values())
-        if firsts.setdefault(keys[row], row) == row and is_plain(aperture)
-    }
+    apertures, known, leaks = list(system.apertures.values()), dict[Hashable, int](), list[Leak]()
+    firsts = [known.setdefault(cache_key(aperture), row) for row, aperture in enumerate(apertures)]
+    plain = {row: apertures[row] for row in known.values() if is_plain(apertures[row])}
     ready = plain_leaks(plain, media.wavenumber, transmitted, doubt) if len(plain) >= _FEWEST_AT_ONCE else {}
-    for row, (name, aperture) in enumerate(system.apertures.items()):
+    for row, (name, aperture, first) in enumerate(zip(system.apertures, apertures, firsts, strict=True)):
         if row in ready:
-            leaks.append(known.setdefault(keys[row], ready[row]))
+            leaks.append(ready[row])
             continue
-        equal = known.get(key := keys[row])
         try:
-            leak = equal or leak_of(aperture, media)
+            leak = leaks[first] if first < row else leak_of(aperture, media)
         except RefusedError as error:
             raise origin_of(system).error([error.problem(name)]) from None
         np.multiply(leak.transmitted, aperture.count, out=transmitted[row])
         doubt[row] = leak.doubt if aperture.count else 1
-        if not equal:
-            if aperture.count == 1:
-                leak = replace(leak, transmitted=transmitted[row], doubt=doubt[row])
-            known[key] = leak
-        leaks.append(leak)
+        is_own = first == row and aperture.count == 1
+        leaks.append(replace(leak, transmitted=transmitted[row], doubt=doubt[row]) if is_own else leak)
     return leaks
 
 
@@ -148,11 +156,11 @@ def _fill_receivers(system: System, media: Media, topology: Topology, received: 
 
 def _wall_losses(system: System, media: Media, topology: Topology, links: Real, held: Real) -> Real:
     """`held` is what each volume's contents take. A `loaded_q` holds that, and all that its links lose for good."""
-    losses, open_area, covered = np.empty(held.shape), open_areas(system), covered_areas(system)
+    losses = _of_walls(system, media, topology)
     names, volumes = list(system.volumes), list(system.volumes.values())
-    for row, (name, volume) in enumerate(system.volumes.items()):
-        lined = {wall: area for (home, wall), area in covered.items() if home == name}
-        losses[row] = _stated_loss(volume, media, open_area[name], lined)
+    for row, volume in enumerate(volumes):
+        if volume.walls is None:
+            losses[row] = _stated_loss(volume, media)
     if len(rows := np.flatnonzero([volume.loaded_q is not None for volume in volumes])):
         measured, losses[rows] = losses[rows], 0
         lost = losses + held + topology.from_outer @ links[topology.outer]
@@ -166,21 +174,35 @@ def _wall_losses(system: System, media: Media, topology: Topology, links: Real, 
     return np.maximum(losses, 0, out=losses)
 
 
-def _stated_loss(volume: Volume, media: Media, open_area: float, lined: Mapping[object, float]) -> Real:
+def _of_walls(system: System, media: Media, topology: Topology) -> Real:
+    """What the bare part of each volume's `walls` absorbs; nothing if it has none."""
+    open_area, covered, columns = open_areas(system), covered_areas(system), dict[str | Material, int]()
+    areas, materials, starts = [], [], [0]
+    for (name, volume), surface in zip(system.volumes.items(), topology.surface[:, 0].tolist(), strict=True):
+        for wall, share in volume.wall_shares:
+            areas.append(max(share * max(surface - open_area[name], 0) - covered.get((name, wall), 0), 0))
+            materials.append(columns.setdefault(wall, len(columns)))
+        starts.append(len(areas))
+    if not columns:
+        return np.zeros((len(system.volumes), len(media.frequency)))
+    by_material = sparse.csr_array((areas, materials, starts), shape=(len(system.volumes), len(columns)), dtype=float)
+    losses = by_material @ np.array([media.wall_absorption(wall) for wall in columns])
+    of_boxes = np.where(np.isnan(topology.boxes[:, :1]), 0, topology.surface)
+
+    def near_edges(rows: slice) -> None:
+        losses[rows] *= overmoded.box_wall_factor(media.frequency, topology.capacity[rows], of_boxes[rows])
+
+    in_blocks(near_edges, *losses.shape)
+    return np.asarray(losses)
+
+
+def _stated_loss(volume: Volume, media: Media) -> Real:
     frequency = media.frequency
     if (q := volume.q or volume.loaded_q) is not None:
         return media.wavenumber * volume.capacity / value_at(q, frequency)
     if volume.decay_time is not None:
         return volume.capacity / (LIGHT * value_at(volume.decay_time, frequency))
-    if volume.absorption is not None:
-        return value_at(volume.absorption, frequency)
-    area = max(volume.surface - open_area, 0)
-    loss, *others = [
-        max(share * area - (lined.get(wall, 0) if isinstance(wall, str) else 0), 0) * media.wall_absorption(wall)
-        for wall, share in volume.wall_shares
-    ]
-    loss = sum(others, loss)
-    return loss * overmoded.box_wall_factor(frequency, volume.capacity, volume.surface) if volume.box else loss
+    return value_at(volume.absorption or 0.0, frequency)
 
 
 def _impossible_loaded_q(name: str, volume: Volume, media: Media, others: Real, short: Mask) -> Problem:

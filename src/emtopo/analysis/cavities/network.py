@@ -32,9 +32,10 @@ from emtopo.reading.units import engineering
 class CavityNetwork:
     """Arrays have a row for every link, receiver or volume, and a column for every frequency.
 
-    `wall_loss` is a volume's own loss, `absorbed` adds what stands in it, and `total` its links too. `doubt` is how
-    many times more a link may leak, and `unsure_losses` the part of `absorbed` that each cause puts in doubt. `marks`
-    has the links and then the receivers that are outside their methods' ranges. `senders` are antennas that transmit.
+    `wall_loss` is a volume's own loss, `absorbed` adds what stands in it, `opened` is its links, and `total` is both.
+    `doubt` is how many times more a link may leak, and `unsure_losses` the part of `absorbed` that each cause puts in
+    doubt. `marks` has the links and then the receivers that are outside their methods' ranges. `senders` are antennas
+    that transmit.
     """
 
     system: System
@@ -45,6 +46,7 @@ class CavityNetwork:
     sections: Real  # the links, and then the receivers
     wall_loss: Real
     absorbed: Real
+    opened: Real
     total: Real
     doubt: Real
     marks: Marks

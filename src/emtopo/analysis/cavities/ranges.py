@@ -158,15 +158,15 @@ class Ranges:
 
 def ranges_of(network: CavityNetwork) -> Ranges:
     topology, volumes = network.topology, network.system.volumes
-    boxes = np.array([volume.box or (np.nan,) * 3 for volume in volumes.values()])
     modes = by_rows(
-        lambda rows: mode_counts(network.frequency, topology.capacity[rows], boxes[rows]), *network.total.shape
+        lambda rows: mode_counts(network.frequency, topology.capacity[rows], topology.boxes[rows]), *network.total.shape
     )
     black = topology.surface / 4
     with np.errstate(divide="ignore"):
         index = black / network.transmitting.total
     holes = slice(len(network.leaks))
-    opened, few = topology.from_links[:, holes] @ network.transmitted[holes], modes < LEAST_MODES
+    opened = topology.from_links[:, holes] @ network.transmitted[holes] if network.wiring.leaks else network.opened
+    few = modes < LEAST_MODES
     mostly_open = ~few & (opened > _MOST_OPEN * black)
     texts = {
         "few_modes": f"fewer than {LEAST_MODES} modes {{span}}. "

@@ -26,6 +26,7 @@ class Topology:
         self.rows = {EXTERIOR: OUTSIDE} | {name: row for row, name in enumerate(system.volumes)}
         self.capacity = np.array([volume.capacity for volume in system.volumes.values()])[:, None]
         self.surface = np.array([volume.surface for volume in system.volumes.values()])[:, None]
+        self.boxes = np.array([volume.box or (np.nan,) * 3 for volume in system.volumes.values()])
         self.homes = np.array([self.rows[volume] for volume in wiring.volumes], np.intp)  # of each stretch of wiring
         sides = [self.rows[side] for aperture in system.apertures.values() for side in aperture.between]
         sides += [self.homes[side] for leak in wiring.leaks for side in leak.sides]

@@ -30,41 +30,50 @@ def envelope_weight(unplaced: Unplaced, network: CavityNetwork) -> Real:
 def envelope_of(unplaced: Unplaced, feed: Feed, parts: Parts, entering: Real | None, weight: Real | None) -> Real:
     """E and H by volume and frequency. `weight` is how far each volume's own resonances count, if not fully."""
     network, topology, low = feed.network, feed.network.topology, unplaced.low
-    opened = topology.from_links @ network.transmitted
-    factor, own_factor, skirted, excess = np.empty((4, *opened.shape))
+    factor, excess = np.empty((2, *parts.modal.shape))
+    skirted = parts.modal.copy() if low.stop else parts.modal
+
+    def own_factor(rows: slice) -> Real:
+        return np.minimum(factor[rows], _MATCHED * network.total[rows] / (network.absorbed[rows] + 1e-100))
 
     def alone(rows: slice) -> None:
         """Each volume's own resonances, and what they add to its level."""
-        absorbed, gate = network.absorbed[rows], unplaced.gate[rows, low]
-        peak = few_modes.resonance_factor(unplaced.k, absorbed, opened[rows])
+        absorbed, opened = network.absorbed[rows], network.opened[rows]
+        peak = few_modes.resonance_factor(unplaced.k, absorbed, opened)
         factor[rows] = peak = peak if weight is None else peak ** weight[rows]
-        np.minimum(peak, _MATCHED * network.total[rows] / (absorbed + 1e-100), out=own_factor[rows])
-        below = few_modes.skirt(
-            unplaced.k[low], topology.capacity[rows], unplaced.first[rows], absorbed[:, low], opened[rows, low]
-        )
-        skirted[rows] = parts.modal[rows]
-        skirted[rows, low] *= np.where(gate < 1, np.maximum(below / gate, 1 / peak[:, low]), 1)
-        added = skirted[rows] * peak - parts.modal[rows] + parts.own[rows] * (own_factor[rows] - 1)
-        np.maximum(added, 0, out=excess[rows])
+        if low.stop:
+            size, gate = (topology.capacity[rows], unplaced.first[rows]), unplaced.gate[rows, low]
+            below = few_modes.skirt(unplaced.k[low], *size, absorbed[:, low], opened[:, low])
+            skirted[rows, low] *= np.where(gate < 1, np.maximum(below / gate, 1 / peak[:, low]), 1)
+        added = skirted[rows] * peak - parts.modal[rows]
+        np.maximum(added + parts.own[rows] * (own_factor(rows) - 1) if parts.has_own else added, 0, out=excess[rows])
 
-    in_blocks(alone, *opened.shape)
-    raised, envelope = np.zeros(opened.shape), np.empty((2, *opened.shape))
+    in_blocks(alone, *excess.shape)
     if len(topology.inner):
         fed = topology.passed_on(network.transmitted, excess, parts.fields[1])
         losses = unplaced.gated(network, slice(None), network.transmitted) if low.stop else None
         raised = network.respond(fed[None], losses)[0]
+    else:
+        raised = np.zeros(excess.shape)
 
     def with_upstream(rows: slice) -> None:
-        own, mean = parts.own[rows], parts.modal[rows] + parts.own[rows]
-        upstream = 1 + np.divide(raised[rows], mean, out=raised[rows], where=mean > 0)
-        # Only what is put into the volume itself is limited by its source.
-        direct = np.minimum(feed.injected[rows] / (network.total[rows] + 1e-100), own)
-        in_series = few_modes.in_series(factor[rows], upstream)
-        envelope[:, rows] = (skirted[rows] + (own - direct)) * in_series + direct * own_factor[rows]
+        """This takes the place of `excess`."""
+        mean = parts.mean[rows]
+        in_series = few_modes.in_series(
+            factor[rows], 1 + np.divide(raised[rows], mean, out=raised[rows], where=mean > 0)
+        )
+        if parts.has_own:
+            # Only what is put into the volume itself is limited by its source.
+            direct = np.minimum(feed.injected[rows] / (network.total[rows] + 1e-100), parts.own[rows])
+            excess[rows] = (skirted[rows] + (parts.own[rows] - direct)) * in_series + direct * own_factor(rows)
+        else:
+            np.multiply(skirted[rows], in_series, out=excess[rows])
 
-    in_blocks(with_upstream, *opened.shape)
-    if entering is not None:
-        envelope[..., low] += few_modes.NEAR_ENVELOPE * unplaced.near(entering, envelope[0, :, low], low)
+    in_blocks(with_upstream, *excess.shape)
+    if entering is None:
+        return np.broadcast_to(np.maximum(excess, parts.mean, out=excess), parts.fields.shape)
+    envelope = np.array([excess, excess])
+    envelope[..., low] += few_modes.NEAR_ENVELOPE * unplaced.near(entering, excess[:, low], low)
     return np.maximum(envelope, parts.fields, out=envelope)
 
 

@@ -51,7 +51,8 @@ def unplaced_levels(balance: Balance) -> Levels:
     def envelopes(weight_of: Callable[[int], Real | None]) -> Real:
         by_case = [envelope_of(unplaced, cases[n][0], parts[n], steepest[n], weight_of(n)) for n in range(len(cases))]
         envelope = np.stack(by_case, axis=1) if by_case[1:] else by_case[0][:, None]
-        return np.maximum(envelope, fields, out=envelope)
+        # With no volume of few modes, the fields are those of the parts.
+        return np.maximum(envelope, fields, out=envelope) if low.stop else envelope
 
     @cache
     def spreads() -> Mapping[float, Real]:
@@ -94,12 +95,13 @@ def unplaced_levels(balance: Balance) -> Levels:
 def _parts(unplaced: Unplaced, balance: Balance, case: int, entering: Real | None) -> Parts:
     """At every frequency."""
     feed, density, low = balance.feeds[case], balance.density[case], unplaced.low
-    own = np.zeros(density.shape)
+    modal, own = density, np.zeros(density.shape)
     if feed.injected.any():
         own = feed.network.respond(feed.injected[None])[0] if feed.exterior.any() else density.copy()
+        modal = np.maximum(density - own, 0)
     if entering is None:
-        return Parts(np.maximum(density - own, 0), own, np.broadcast_to(0.0, (2, *density.shape)))
-    parts, few = Parts(np.maximum(density - own, 0), own, np.zeros((2, *density.shape))), unplaced.parts(feed, entering)
+        return Parts(modal, own, np.zeros((2, 1, 1)))
+    parts, few = Parts(modal.copy(), own, np.zeros((2, *density.shape))), unplaced.parts(feed, entering)
     parts.modal[:, low], parts.near[..., low] = few.modal, few.near
     return parts
 
@@ -110,8 +112,10 @@ def _fill_spread(
     """By the share of such volumes that stay below it, a level by volume and frequency."""
 
     def fill(rows: slice) -> None:
-        near, overlap = parts.near[0, rows], overlap_of(network, rows) * unplaced.onset[rows]
-        near = near / (near + parts.modal[rows] + parts.own[rows] + 1e-300)
+        near, overlap = None, overlap_of(network, rows)
+        if unplaced.low.stop:
+            near = parts.near[0, rows] / (parts.fields[0, rows] + 1e-300)
+            overlap *= unplaced.onset[rows]
         for level, factor in zip(levels.values(), few_modes.levels(near, overlap, levels), strict=True):
             np.multiply(mean[rows], factor, out=level[rows])
 

@@ -37,9 +37,17 @@ class Parts:
     near: Real
 
     @cached_property
+    def has_own(self) -> bool:
+        return bool(self.own.any())
+
+    @cached_property
+    def mean(self) -> Real:
+        """Of the modes alone."""
+        return self.modal + self.own if self.has_own else self.modal
+
+    @cached_property
     def fields(self) -> Real:
-        both = self.modal + self.own
-        return self.near + both if self.near.any() else np.broadcast_to(both, self.near.shape)
+        return self.near + self.mean if self.near.any() else np.broadcast_to(self.mean, (2, *self.mean.shape))
 
 
 class Unplaced:
@@ -170,7 +178,7 @@ class Unplaced:
     def unreached(self, feed: Feed, parts: Parts) -> Real:
         """The part of `own` that owes to a source or a path in a volume below its first resonance."""
         network, part = feed.network, self.low
-        if not parts.own.any():
+        if not parts.has_own:
             return parts.own
         absorbed = network.absorbed[:, part] + network.total[:, part] * np.where(self.onset[:, part] < 0.5, 1e9, 0)
         return parts.own - network.respond(feed.injected[None, :, part], absorbed, network.transmitted[:, part])[0]

@@ -89,4 +89,4 @@ def possible_understatement(wavenumber: Real, hole: Hole) -> Real:
     Between them a hole resonates, and a slot then passes what a half-wave antenna does however thin it is.
     """
     between = (wavenumber > 2 * _SMALL / hole.length) & ~is_large(wavenumber, hole)
-    return np.where(between, 2 + 0.75 * hole.length / hole.breadth, 1.0)
+    return 1 + between * (1 + 0.75 * hole.length / hole.breadth)

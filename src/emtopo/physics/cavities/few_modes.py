@@ -24,6 +24,8 @@ _LEAST_COUPLING, MOST_COUPLING = 0.01, 6.0  # of one mode to the holes, over the
 _CROWDING, _RIPPLE = 2.0, 2.8  # how much more a mode may put in the working volume; and overlapping ones, times √M
 _EARLIEST = 0.85  # of the first resonance, down to which holes may pull it
 _SHAPES = np.geomspace(1e-7, 1e7, 281)
+_PIECE_BITS = 45  # without them, a positive number's bits count 128 pieces to the octave, far faster than a logarithm
+_FIRST_PIECE = (_SHAPES[0].view(np.int64) >> _PIECE_BITS) + 1
 
 
 def flat_box(volume: Real, area: Real) -> tuple[Real, Real]:
@@ -50,23 +52,28 @@ def near_loss(k: Real, volume: Real, first: Real, depth: Real, share: Real) -> R
     return volume * k**4 * depth**3 / ((1 + 2.5 * np.minimum(k / first, 1) ** 4) * np.maximum(share, 1e-30))
 
 
-def levels(near: Real, overlap: Real, shares: Iterable[float]) -> Iterator[Real]:
+def levels(near: Real | None, overlap: Real, shares: Iterable[float]) -> Iterator[Real]:
     """What each share of such cavities stay below, over a mean of which `near` is a near field.
 
     Lorentzians at random frequencies add up to an inverse Gaussian.
     """
-    clipped = np.clip(overlap, _SHAPES[0], _SHAPES[-1])
-    place = np.log(clipped / _SHAPES[0]) / np.log(_SHAPES[1] / _SHAPES[0])
-    index = np.minimum(place.astype(np.intp), len(_SHAPES) - 2)
-    place -= index
-    modal = (1 - near) * np.clip(overlap / _SHAPES[0], 1e-293, 1)
+    overlap = np.clip(overlap, 1e-300, _SHAPES[-1], dtype=float)
+    pieces = (overlap.view(np.int64) >> _PIECE_BITS) - (_FIRST_PIECE - 1)
     for share in shares:
-        table = _inverse_gaussian(share)
-        logarithm = table.take(index) + place * np.diff(table).take(index)
-        yield near * np.exp(_NEAR_SPREAD * ndtri(share) + _NEAR_MEDIAN) + modal * np.exp(logarithm)
+        starts, slopes = _straight_pieces(share)
+        level = slopes.take(pieces, mode="clip") * overlap + starts.take(pieces, mode="clip")
+        yield level if near is None else near * np.exp(_NEAR_SPREAD * ndtri(share) + _NEAR_MEDIAN) + (1 - near) * level
 
 
 @cache
+def _straight_pieces(share: float) -> tuple[Real, Real]:
+    """The quantile along each piece, as a line. The first runs from nought, since a lone mode's is in proportion."""
+    knots = (np.arange(_FIRST_PIECE, (_SHAPES[-1].view(np.int64) >> _PIECE_BITS) + 2) << _PIECE_BITS).view(float)
+    quantiles = np.exp(np.interp(np.log(knots), np.log(_SHAPES), _inverse_gaussian(share)))
+    slopes = np.diff(quantiles, prepend=0) / np.diff(knots, prepend=0)
+    return np.r_[0, (quantiles - slopes * knots)[1:]], slopes
+
+
 def _inverse_gaussian(share: float) -> Real:
     """The logarithm of its quantile for a mean of 1, by bisection."""
     low, high = np.full(len(_SHAPES), -40.0), np.full(len(_SHAPES), 20.0)

@@ -25,7 +25,8 @@ def mode_counts(frequency: Real, volumes: Real, boxes: Real) -> Real:
     modes = volumes * (8 * np.pi / 3 * per_wavelength**3)
     modes -= np.nan_to_num(boxes.sum(axis=1, keepdims=True)) * per_wavelength - 0.5 * np.isfinite(boxes[:, :1])
     # A box's smoothed count tends to ½ towards DC, far below the first mode.
-    return np.where(2 * boxes.max(axis=1, keepdims=True) * per_wavelength < 1, 0, np.maximum(modes, 0))
+    modes[per_wavelength < 0.5 / boxes.max(axis=1, keepdims=True)] = 0
+    return np.maximum(modes, 0, out=modes)
 
 
 def lowest_usable_frequency(
@@ -48,7 +49,7 @@ def modal_overlap(frequency: Real, decay_time: Real, volume: Real) -> Real:
     return overlap
 
 
-def box_wall_factor(frequency: Real, volume: float, area: float) -> Real:
+def box_wall_factor(frequency: Real, volume: Real | float, area: Real | float) -> Real:
     """How much more a box's walls absorb than the same area far from any edge: 1 + 3λA/(32V) (3.38)."""
     return 1 + 3 * LIGHT * area / (32 * volume) / frequency
 
