@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import os
+from collections import deque
 from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from contextvars import copy_context
 from functools import cache
 from typing import Any, TypeVar
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 _Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 _MOST_THREADS = 8
-_CACHED_VALUES = 2**15
+_CACHED_VALUES = 2**17  # with fewer, threads spend their time waiting for Python's lock
 
 
 @cache
@@ -55,26 +56,46 @@ def in_chunks(work: Callable[[slice], None], count: int, longest: int, threads: 
 
 
 def in_parallel(work: Callable[[_Item], _Result], items: Collection[_Item], threads: int) -> list[_Result]:
+    """The caller works too, and each thread takes the next item, so that none is woken merely to hand one over."""
     if threads == 1 or len(items) <= 1:
         return list(map(work, items))
-    pool, context = ThreadPoolExecutor(threads), copy_context()
-    try:
-        return list(pool.map(lambda item: context.copy().run(work, item), items))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    waiting, context = deque(enumerate(items)), copy_context()
+    results, failures = dict[int, _Result](), dict[int, Exception]()
+
+    def take() -> None:
+        with suppress(IndexError):
+            while True:
+                number, item = waiting.popleft()
+                try:
+                    results[number] = context.copy().run(work, item)
+                except Exception as error:
+                    failures[number] = error
+                    waiting.clear()
+
+    with ThreadPoolExecutor(threads - 1) as pool:
+        try:
+            helpers = [pool.submit(take) for _ in range(min(threads, len(items)) - 1)]
+            take()
+        finally:
+            waiting.clear()
+    for helper in helpers:
+        helper.result()
+    if failures:
+        raise failures[min(failures)]  # the same as with one thread
+    return [results[number] for number in range(len(items))]
 
 
 def in_blocks(work: Callable[[slice], None], rows: int, width: int) -> None:
     """Calls `work` on all cores, for so few rows at once that its temporaries stay in cache."""
     step = max(_CACHED_VALUES // max(width, 1), 1)
-    if rows <= 4 * step:
+    if rows <= step:
         return work(slice(0, rows))
-    in_parallel(work, [slice(start, min(start + step, rows)) for start in range(0, rows, step)], thread_count())
+    in_chunks(work, rows, step, thread_count())
 
 
 def by_rows(work: Callable[[slice], NDArray[Any]], rows: int, width: int) -> NDArray[Any]:
     """A large array from a formula for some of its rows, as `in_blocks` takes them."""
-    if rows * width <= 4 * _CACHED_VALUES:
+    if rows * width <= _CACHED_VALUES:
         return work(slice(0, rows))
     first = work(slice(0, 1))
     whole = np.empty((rows, *first.shape[1:]), first.dtype)
@@ -84,9 +105,9 @@ def by_rows(work: Callable[[slice], NDArray[Any]], rows: int, width: int) -> NDA
 
 def by_columns(work: Callable[[slice], NDArray[Any]], height: int, columns: int) -> NDArray[Any]:
     """As `by_rows`, for a formula that mixes rows. Its temporaries have up to `height` rows."""
-    if height * columns <= 16 * _CACHED_VALUES:
+    if height * columns <= 4 * _CACHED_VALUES:
         return work(slice(0, columns))
-    step = max(2 * _CACHED_VALUES // height, 32)
+    step = max(_CACHED_VALUES // height, 32)
     parts = [slice(start, start + step) for start in range(0, columns, step)]
     return np.concatenate(in_parallel(work, parts, thread_count()), axis=1)
 
@@ -94,7 +115,7 @@ def by_columns(work: Callable[[slice], NDArray[Any]], height: int, columns: int)
 def mapped(formula: Callable[..., NDArray[Any]], *arrays: NDArray[Any]) -> NDArray[Any]:
     """A formula applied value by value to arrays of one shape, as `by_rows` does it."""
     shape = arrays[0].shape
-    if arrays[0].size <= 4 * _CACHED_VALUES:
+    if arrays[0].size <= _CACHED_VALUES:
         return formula(*arrays)
     tables = [array.reshape(-1, shape[-1]) for array in arrays]
     return by_rows(lambda rows: formula(*(table[rows] for table in tables)), *tables[0].shape).reshape(shape)

@@ -24,7 +24,7 @@ class RefusedError(ValueError):
         return Problem(("apertures", name, self._key), str(self))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, slots=True)
 class Leak:
     """One opening, along frequency.
 

@@ -134,9 +134,10 @@ class Ranges:
 
         def factor(rows: slice | Index) -> Real:
             own_range = network.doubt[rows][:, part]
-            own_range = np.where(unmarked((each[rows] for each in doubted), own_range.shape), 1, own_range)
+            factors = 1 + (own_range - 1) * ~unmarked((each[rows] for each in doubted), own_range.shape)
             first, second = topology.sides[rows].T
-            return np.where(sides[first] & sides[second], own_range, NOT_DIFFUSE_DOUBT * own_range)
+            factors[~(sides[first] & sides[second])] *= NOT_DIFFUSE_DOUBT
+            return factors
 
         halved = sum(network.unsure_losses[cause][:, part] for cause in causes if cause in network.unsure_losses) / 2
         return Doubted(
@@ -149,7 +150,7 @@ class Ranges:
 
     def _balanced(self, feeds: Sequence[Feed], doubted: Doubted) -> Real:
         part = doubted.part
-        raised = self.network.transmitted[:, part] * doubted.leaks
+        raised = mapped(np.multiply, self.network.transmitted[:, part], doubted.leaks)
         solutions = by_network(
             feeds, doubted.powers, lambda each, fed: each.respond(fed, each.absorbed[:, part] - doubted.halved, raised)
         )
@@ -185,12 +186,15 @@ def ranges_of(network: CavityNetwork) -> Ranges:
 
 def low_overlap(network: CavityNetwork) -> Marks:
     """By volume and frequency, where the distributions of a diffuse field do not hold."""
-    with np.errstate(divide="ignore"):
-        overlap = modal_overlap(
-            network.frequency, network.topology.capacity / LIGHT / network.total, network.topology.capacity
-        )
+    total, capacity = network.total, network.topology.capacity
+
+    def is_low(rows: slice) -> Mask:
+        with np.errstate(divide="ignore"):
+            decay_time = capacity[rows] / LIGHT / total[rows]
+        return modal_overlap(network.frequency, decay_time, capacity[rows]) < LEAST_OVERLAP
+
     text = "the modal overlap is below 1 {span}, where the field's peaks can exceed these statistics."
-    return by_entry("low_overlap", "volumes", list(network.system.volumes), overlap < LEAST_OVERLAP, text)
+    return by_entry("low_overlap", "volumes", list(network.system.volumes), by_rows(is_low, *total.shape), text)
 
 
 def _ratio(changed: Real, nominal: Real) -> Real:

@@ -25,7 +25,7 @@ from emtopo.model.lookup import home_of
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.physics.cavities import overmoded
 from emtopo.physics.constants import ETA_0, LIGHT
-from emtopo.solvers.chunks import by_rows, mapped
+from emtopo.solvers.chunks import by_rows, in_blocks, mapped
 from emtopo.variables import LEAK_ENDS
 
 
@@ -35,12 +35,14 @@ def cavity_findings(balance: Balance, levels: Levels, gaps: Gaps, wanted: Collec
     `count` is how many frequencies the results will have.
     """
     findings = Findings(wiring_share=partial(_wiring_share, balance))
+    # These need the most room to work in, so they come before the other results take theirs.
+    modal, shielding = _modal(balance), _shielding(balance, levels, wanted)
     for part in (
         _fields(balance, levels, gaps),
-        _shielding(balance, levels, wanted),
+        shielding,
         _links(balance),
         _cable_losses(balance, gaps),
-        _modal(balance),
+        modal,
         _worst_waves(balance),
     ):
         findings.include(part)
@@ -70,7 +72,7 @@ def _shielding(balance: Balance, levels: Levels, wanted: Collection[str]) -> Fin
 def _fields(balance: Balance, levels: Levels, gaps: Gaps) -> Findings:
     network, density, topology = balance.network, levels.fields[0], balance.network.topology
     values = {
-        "power_density": np.array(density),
+        "power_density": mapped(np.array, density),
         "energy_density": mapped(lambda electric, magnetic: (electric + magnetic) / (2 * LIGHT), *levels.fields),
         "e_field": mapped(lambda level: np.sqrt(ETA_0 * level), density),
         "e_component": mapped(lambda level: np.sqrt(ETA_0 / 3 * level), density),
@@ -180,20 +182,27 @@ def _cable_losses(balance: Balance, gaps: Gaps) -> Findings:
 
 def _modal(balance: Balance) -> Findings:
     network, ranges, volumes = balance.network.transmitting, balance.ranges, balance.network.system.volumes.values()
-    with np.errstate(divide="ignore"):
-        decay_time = network.topology.capacity / LIGHT / network.total
-    values = {
-        "q": 2 * np.pi * network.frequency * decay_time,
+    findings, capacity = Findings(), network.topology.capacity
+    findings.mark("q_valid", of_losses := ranges.of_losses())
+    findings.mark("decay_time_valid", merged(of_losses, returning(network)))
+    decay_time, q, overlap = (np.empty(network.total.shape) for _ in range(3))
+
+    def fill(rows: slice) -> None:
+        with np.errstate(divide="ignore"):
+            np.divide(capacity[rows] / LIGHT, network.total[rows], out=decay_time[rows])
+        np.multiply(2 * np.pi * network.frequency, decay_time[rows], out=q[rows])
+        overlap[rows] = overmoded.modal_overlap(network.frequency, decay_time[rows], capacity[rows])
+
+    in_blocks(fill, *q.shape)
+    findings.values = {
+        "q": q,
         "absorption": network.absorbed,
         "decay_time": decay_time,
         "modes": ranges.modes,
-        "modal_overlap": overmoded.modal_overlap(network.frequency, decay_time, network.topology.capacity),
+        "modal_overlap": overlap,
         "reverberation_index": ranges.reverberation_index,
         "lowest_usable_frequency": np.array([overmoded.lowest_usable_frequency(v.capacity, v.box) for v in volumes]),
     }
-    findings = Findings(values)
-    findings.mark("q_valid", of_losses := ranges.of_losses())
-    findings.mark("decay_time_valid", merged(of_losses, returning(network)))
     for marks in (ranges.volumes, network.marks, network.unsure_losses):
         findings.mark(ITSELF, {cause: any_along(where, 0) for cause, where in marks.items()})
     return findings

@@ -85,12 +85,13 @@ def returning(network: CavityNetwork) -> Marks:
     if not len(pairs):
         return {}
     # A share link²/(total·total′) comes back, later by the neighbour's decay time over the volume's own.
-    squares, sums = adding @ network.transmitted, topology.link_sums(pairs, np.arange(len(pairs)))
-    np.square(squares, out=squares)
+    sums, (size, count) = topology.link_sums(pairs, np.arange(len(pairs))), network.total.shape
+    squares = by_rows(lambda rows: np.square(adding[rows] @ network.transmitted), len(pairs), count)
     inverse = mapped(lambda total: 1 / np.maximum(total, _SEALED), network.total)
-    echo, delayed = sums.brought(squares, inverse), sums.brought(squares, topology.capacity * inverse**2)
+    delayed = sums.brought(squares, by_rows(lambda rows: topology.capacity[rows] * inverse[rows] ** 2, size, count))
+    echo = sums.brought(squares, inverse)
     is_longer = by_rows(
-        lambda rows: echo[rows] * inverse[rows] + delayed[rows] / topology.capacity[rows] > _NOTICED, *echo.shape
+        lambda rows: echo[rows] * inverse[rows] + delayed[rows] / topology.capacity[rows] > _NOTICED, size, count
     )
     text = "{span} power comes back from its neighbours, so its `decay_time` is shorter than would be measured."
     return by_entry("power_returns", "volumes", list(network.system.volumes), is_longer, text)
