@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from types import ModuleType
 
 import numpy as np
@@ -13,7 +14,7 @@ from scipy.sparse.linalg import splu
 
 from emtopo.arrays import Index, Real, aligned
 from emtopo.solvers import elimination
-from emtopo.solvers.chunks import in_parallel, thread_count
+from emtopo.solvers.chunks import in_turns, thread_count
 
 _WORKSPACE = 2**24  # values
 _STEPS_WORTH_COMPILING = 30_000
@@ -42,9 +43,8 @@ class BalanceGraph:
         loss, links, power = (_widened(each, count, width, loss.dtype) for each in (loss, links, power))
         solution, rows = np.empty(power.shape, loss.dtype), np.arange(len(self.edges)) if picked is None else picked
         blocks = [min(start, loss.shape[1] - width) for start in range(0, count, width)]
-        waiting = iter(blocks)  # shared, so that a core that is busy with something else takes fewer
 
-        def some(_: int) -> None:
+        def worker(waiting: Iterator[int]) -> None:
             factor, roots, values = self._space(width, loss.dtype)
             for start in waiting:
                 self._factorise(factor, roots, loss, links, rows, start, kernels)
@@ -54,7 +54,7 @@ class BalanceGraph:
                     kernels.substitute(self.starts, self.later, factor, roots, values)
                     kernels.scatter(solution[case], values, self.rank, start)
 
-        in_parallel(some, range(min(threads, len(blocks))), threads)
+        in_turns(worker, blocks, threads)
         return solution[..., :count]
 
     def is_large(self, cases: int) -> bool:

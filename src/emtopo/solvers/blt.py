@@ -193,9 +193,11 @@ def merged_blocks(
     driving[:, :, split:total] = far_rows[:, :, far.open]
     driving[:, :, total:] += far_rows[:, :, far_size:]
     to_first = solve_each(np.eye(shape[1])[None] - round_trip @ near_echo, driving)
-    inward: Inward | _IntoDeadEnd = _IntoDeadEnd(to_first, link, near_echo.copy(), from_near)
+    inward: Inward | _IntoDeadEnd
     if far.open_count:
-        inward = Inward(to_first, inward.to_second)
+        inward = Inward(to_first, link @ (near_echo @ to_first + from_near))
+    else:
+        inward = _IntoDeadEnd(to_first, link, near_echo.copy(), from_near)
 
     block = np.empty((shape[0], total, shape[2]), complex, like=first)
     for side, source, side_rows in ((near, first, slice(split)), (far, second, slice(split, total))):

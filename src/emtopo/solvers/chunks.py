@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import deque
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext, suppress
 from contextvars import copy_context
@@ -83,6 +83,12 @@ def in_parallel(work: Callable[[_Item], _Result], items: Collection[_Item], thre
     if failures:
         raise failures[min(failures)]  # the same as with one thread
     return [results[number] for number in range(len(items))]
+
+
+def in_turns(worker: Callable[[Iterator[_Item]], None], items: Collection[_Item], threads: int) -> None:
+    """For work that needs a workspace. Each thread's `worker` takes items until none is left, a busy core's fewer."""
+    waiting = iter(list(items))
+    in_parallel(worker, [waiting] * min(threads, len(items)), threads)
 
 
 def in_blocks(work: Callable[[slice], None], rows: int, width: int) -> None:

@@ -76,10 +76,10 @@ def merge_order(ends_of_block: Sequence[Sequence[int]], ports_of_end: Sequence[I
 def _side(block: int, ends: list[int], joined: list[int], ports_of_end: Sequence[Index]) -> tuple[Side, list[int]]:
     rows, start = {}, 0
     for end in ends:
-        rows[end] = np.arange(start, start := start + len(ports_of_end[end]))
+        rows[end] = range(start, start := start + len(ports_of_end[end]))
     staying = [end for end in ends if end not in joined]
-    open_rows = _joined([rows[end] for end in staying])
-    joined_rows, ports = _joined([rows[end] for end in joined]), _joined([ports_of_end[end] for end in joined])
+    joined_rows, open_rows = ([row for end in some for row in rows[end]] for some in (joined, staying))
+    ports = _joined([ports_of_end[end] for end in joined])
     return Side(block, _as_slice(joined_rows), _as_slice(open_rows), ports, len(open_rows)), staying
 
 
@@ -87,8 +87,7 @@ def _joined(parts: list[Index]) -> Index:
     return np.concatenate([np.empty(0, np.intp), *parts])
 
 
-def _as_slice(rows: Index) -> Rows:
+def _as_slice(rows: list[int]) -> Rows:
     """A slice where the rows are consecutive, since that makes a view and not a copy."""
-    if len(rows) == 0:
-        return slice(0, 0)
-    return slice(int(rows[0]), int(rows[-1]) + 1) if (np.diff(rows) == 1).all() else rows
+    first = rows[0] if rows else 0
+    return slice(first, first + len(rows)) if rows == list(range(first, first + len(rows))) else np.array(rows, np.intp)

@@ -193,7 +193,7 @@ def _modal(balance: Balance) -> Findings:
         np.multiply(2 * np.pi * network.frequency, decay_time[rows], out=q[rows])
         overlap[rows] = overmoded.modal_overlap(network.frequency, decay_time[rows], capacity[rows])
 
-    in_blocks(fill, *q.shape)
+    in_blocks(fill, *network.total.shape)
     findings.values = {
         "q": q,
         "absorption": network.absorbed,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -136,12 +137,16 @@ def coefficients_of(
 ) -> Coefficients:
     """`highest` is the top frequency of the sweep that `s` is part of. `spare_cases` follow, with every drive off."""
     lines = harness.lines
-    solved = in_parallel(
-        lambda name: (lines[name].antenna_waves if name in harness.high else lines[name].waves)(s, harness.domain),
-        lines,
-        threads,
-    )
-    waves = dict(zip(lines, solved, strict=True))
+    # A lossless line has one set of modes for all frequencies.
+    counts = {name: min(threads, len(s)) if line.per_metre else 1 for name, line in lines.items()}
+    pieces = [(name, part) for name, count in counts.items() for part in np.array_split(s, count)]
+
+    def waves_of(piece: tuple[str, Complex]) -> LineWaves:
+        name, part = piece
+        return (lines[name].antenna_waves if name in harness.high else lines[name].waves)(part, harness.domain)
+
+    solved = iter(in_parallel(waves_of, pieces, threads))
+    waves = {name: LineWaves.joined(list(islice(solved, count))) for name, count in counts.items()}
     return Coefficients(
         harness, s, waves, blocks_at(harness, s, waves, highest, len(harness.cases) + spare_cases), spare_cases
     )

@@ -8,7 +8,7 @@ These are the telegrapher's equations, and the waves are the eigenvectors of Z·
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -32,6 +32,19 @@ class LineWaves:
         """At one of the frequencies."""
         one, roots = slice(index, index + 1), {0: self.roots[index]} if index in self.roots else {}
         return LineWaves(self.admittance[one], self.constants[one], self.vectors[one], self.inverse[one], roots)
+
+    @staticmethod
+    def joined(parts: Sequence[LineWaves]) -> LineWaves:
+        """From those at some frequencies, and then at further ones."""
+        if len(parts) == 1:
+            return parts[0]
+        starts = np.cumsum([0, *(len(part.constants) for part in parts)]).tolist()
+        roots = {
+            start + at: root for start, part in zip(starts, parts, strict=False) for at, root in part.roots.items()
+        }
+        arrays = zip(*((part.admittance, part.constants, part.vectors, part.inverse) for part in parts), strict=True)
+        admittance, constants, vectors, inverse = map(np.concatenate, arrays)
+        return LineWaves(admittance, constants, vectors, inverse, roots)
 
     def converted(self, convert: Callable[[Complex], Complex]) -> LineWaves:
         """With each array as `convert` makes it from one of three axes. It does not hold where there are `roots`."""

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from emtopo.arrays import Complex, Real, aligned
-from emtopo.solvers.chunks import in_chunks, thread_count
+from emtopo.solvers.chunks import in_turns, thread_count
 from emtopo.solvers.vector_code.compiler import kernel
 from emtopo.solvers.vector_code.lanes import LANES, add_product, larger_parts, load, outweighs, reciprocal, store
 from emtopo.solvers.vector_code.scheduling import as_needed, reuse_slots
@@ -38,16 +39,15 @@ def play(tape: Tape) -> Complex:
     constants = np.r_[constants[:_KNOWN], distinct]
     places = np.r_[:_KNOWN, _KNOWN + shared, len(constants) + np.arange(len(varying))].astype(np.int32)
     size = reuse_slots(steps, np.concatenate([fixed, varying]), places, tape.slots)
-    results = np.empty((tape.kept_rows, tape.frequencies), complex)
+    results = aligned((tape.kept_rows, tape.frequencies), complex)
 
-    def some(blocks: slice) -> None:
+    def worker(waiting: Iterator[int]) -> None:
         work = aligned((size, 2, LANES), float)
         work[: len(constants), 0], work[: len(constants), 1] = constants.real[:, None], constants.imag[:, None]
-        for block in range(blocks.start, blocks.stop):
-            _run(steps, work, inputs, len(constants), results, block * LANES)
+        for start in waiting:
+            _run(steps, work, inputs, len(constants), results, start)
 
-    count = -(-tape.frequencies // LANES)
-    in_chunks(some, count, count, thread_count())
+    in_turns(worker, range(0, tape.frequencies, LANES), thread_count())
     return results
 
 
