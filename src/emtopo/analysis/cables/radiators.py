@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
 from itertools import product
 
 import numpy as np
@@ -13,6 +12,7 @@ from emtopo.analysis.cables.corners import Bent, routed_correlations
 from emtopo.analysis.cables.routes import Exposure, Route
 from emtopo.analysis.cables.runs import Run, stations_of
 from emtopo.arrays import Complex, Real
+from emtopo.lazy import cached_property
 from emtopo.model.system import System
 from emtopo.physics.directions import Directions, Panels
 from emtopo.physics.wiring.high_wires import absorber

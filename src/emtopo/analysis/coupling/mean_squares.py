@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -17,6 +16,7 @@ from emtopo.analysis.wiring.branches import part_branch
 from emtopo.analysis.wiring.harness import Harness
 from emtopo.analysis.wiring.high_wires import ripples
 from emtopo.arrays import Complex, Mask, Real
+from emtopo.lazy import cached_property
 from emtopo.model.values.fields import EXTERIOR, GROUND
 from emtopo.model.wiring.parts import Part
 from emtopo.physics.cavities.overmoded import antenna_cross_section

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -15,6 +14,7 @@ from emtopo.analysis.wiring.branches import generator_branch, part_branch
 from emtopo.analysis.wiring.harness import Harness
 from emtopo.analysis.wiring.junctions import Junction, Ports
 from emtopo.arrays import Complex
+from emtopo.lazy import cached_property
 from emtopo.model.circuits import Element
 from emtopo.model.wiring.parts import Part
 from emtopo.physics.wiring.lines import LineWaves

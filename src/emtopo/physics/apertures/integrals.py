@@ -27,16 +27,21 @@ class ThreePointRule:
 
     def __init__(self, points: Complex, sampled: sparse.csr_array[Any], kind: type[np.floating[Any]]) -> None:
         self._x, self._y = points.real.astype(kind), points.imag.astype(kind)
-        means = sparse.csr_array((np.full(len(points), 1 / 3), (np.arange(len(points)) // 3, np.arange(len(points)))))
-        parts = [sampled.real, sampled.imag, means]
-        stacked, self._unknowns = sparse.vstack(parts, format="csc").astype(kind), sampled.shape[0]
-        self._blocks = []
-        by_point = sparse.csc_array(sampled)
+        self._unknowns, self._blocks, entries = sampled.shape[0], [], sampled.tocoo()
+        # Each unknown has one row for its current along x, and the next for that along y.
+        rows, parts = 2 * entries.row[:, None] + np.arange(2), np.column_stack([entries.data.real, entries.data.imag])
+        both = sparse.csc_array(
+            (parts.astype(kind).ravel(), (rows.ravel(), entries.col.repeat(2))), shape=(2 * self._unknowns, len(points))
+        )
         for start in range(0, len(points), 3 * _TRIANGLES_AT_ONCE):
-            own = by_point[:, start : start + 3 * _TRIANGLES_AT_ONCE]
-            touched = np.unique(own.indices)
-            local = own.tocsr()[touched].toarray()
-            self._blocks.append((start, stacked[:, start:], touched, local.real.astype(kind), local.imag.astype(kind)))
+            later = both[:, start:]
+            first = int(later.indices.min(initial=both.shape[0] - 1)) // 2
+            later = sparse.csc_array(
+                (later.data, later.indices - 2 * first, later.indptr), (both.shape[0] - 2 * first, later.shape[1])
+            )
+            own = later[:, : 3 * _TRIANGLES_AT_ONCE].toarray("C").reshape(self._unknowns - first, -1)
+            touched = np.flatnonzero(own.any(axis=1))
+            self._blocks.append((start, first, later, first + touched, own[touched]))
 
     def halves(self, kernel: Callable[[Real], Real], left_out: Mask | None = None) -> tuple[Real, Real]:
         """∬ f·f′·g between the unknowns, and the mean of g between the triangles, once each is added to its transpose.
@@ -44,9 +49,9 @@ class ThreePointRule:
         `kernel` may overwrite its distances. `left_out` is by two triangles.
         """
         x, y, unknowns = self._x, self._y, self._unknowns
-        currents, means = np.zeros((unknowns, unknowns), x.dtype), np.empty((len(x) // 3, len(x) // 3), x.dtype)
-        for start, later, touched, along_x, along_y in self._blocks:
-            block = slice(start, start + along_x.shape[1])
+        currents, means = np.zeros((unknowns, unknowns), x.dtype), np.zeros((len(x) // 3, len(x) // 3), x.dtype)
+        for start, first, later, touched, own in self._blocks:
+            block = slice(start, start + own.shape[1] // 2)
             triangles = slice(block.start // 3, block.stop // 3)
             across, up = x[start:, None] - x[block], y[start:, None] - y[block]
             across *= across
@@ -57,9 +62,9 @@ class ThreePointRule:
             values[: values.shape[1]] /= 2  # these pairs come twice
             if left_out is not None:
                 values[left_out[triangles.start :, triangles].repeat(3, axis=0).repeat(3, axis=1)] = 0
-            in_x, in_y, by_triangle = np.split(later @ values, [unknowns, 2 * unknowns])
-            currents[touched] += along_x @ in_x.T + along_y @ in_y.T
-            means[triangles] = (by_triangle[:, ::3] + by_triangle[:, 1::3] + by_triangle[:, 2::3]).T / 3
+            currents[touched, first:] += own @ (later @ values).reshape(unknowns - first, -1).T
+            sums = values[::3] + values[1::3] + values[2::3]
+            means[triangles, triangles.start :] = (sums[:, ::3] + sums[:, 1::3] + sums[:, 2::3]).T / 9
         return currents, means
 
 

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import sparse
 
 from emtopo.arrays import Complex, Real
+from emtopo.lazy import cached_property
 from emtopo.physics.apertures.integrals import ThreePointRule, neighbours, retardation, three_points
 from emtopo.physics.apertures.meshing import Mesh
 from emtopo.physics.apertures.modes import Modes, Sample
@@ -29,10 +30,15 @@ class Moments:
 
     def __init__(self, mesh: Mesh) -> None:
         self.mesh = mesh
-        self._corners = corners = mesh.nodes[mesh.triangles]
-        triangle, corner = np.nonzero(mesh.inner[mesh.opposite])
-        unknown = (np.cumsum(mesh.inner) - 1)[mesh.opposite[triangle, corner]]
-        following = mesh.triangles[triangle, (corner + 1) % 3], mesh.triangles[triangle, (corner + 2) % 3]
+        order = np.argsort(mesh.nodes[mesh.triangles].mean(axis=1))
+        triangles, opposite = mesh.triangles[order], mesh.opposite[order]
+        self._corners = corners = mesh.nodes[triangles]
+        triangle, corner = np.nonzero(mesh.inner[opposite])
+        # Triangles go along x, and unknowns by their later triangle, so that `ThreePointRule` can skip half of them.
+        edges, last = opposite[triangle, corner], np.zeros(len(mesh.inner), np.intp)
+        np.maximum.at(last, edges, np.arange(len(edges)))
+        unknown = np.unique(last[edges], return_inverse=True)[1]
+        following = triangles[triangle, (corner + 1) % 3], triangles[triangle, (corner + 2) % 3]
         sign, offsets = np.where(following[0] < following[1], 1.0, -1.0), corners - corners.mean(axis=1, keepdims=True)
         flow = -sign * offsets[triangle, corner] / 2
         # By unknown and triangle: the charge, and the current times the area.

@@ -17,19 +17,23 @@ _FEW = 6
 _LEVEL, _PHASE, _PATTERN = 0.015, 0.1, 0.06
 
 
-def sampled(solve: Callable[[float], Sample], k: Real) -> dict[float, Sample]:
-    """Enough of these rising wavenumbers for `joined` to give the others."""
+def sampled(solve: Callable[[list[float]], list[Sample]], k: Real) -> dict[float, Sample]:
+    """Enough of these rising wavenumbers for `joined` to give the others. `solve` gets several of them at once."""
+
+    def solved(numbers: list[int]) -> dict[int, Sample]:
+        return dict(zip(numbers, solve(k[numbers].tolist()), strict=True))
+
     if len(k) <= _FEW:
-        return {float(each): solve(float(each)) for each in k}
+        return dict(zip(k.tolist(), solve(k.tolist()), strict=True))
     targets = np.linspace(k[0], k[-1], max(int((k[-1] - k[0]) / _FIRST_SPACING), 1) + 2)
-    first = np.unique(np.r_[0, np.searchsorted(k, targets[1:-1]), len(k) - 1]).tolist()
-    solutions = {number: solve(float(k[number])) for number in first}
-    doubtful = list(pairwise(first))
+    solutions = solved(np.unique(np.r_[0, np.searchsorted(k, targets[1:-1]), len(k) - 1]).tolist())
+    doubtful = list(pairwise(solutions))
     while doubtful := [(low, high) for low, high in doubtful if high > low + 1]:
         guess, split = _spline({float(k[number]): sample for number, sample in solutions.items()}), []
-        for low, high in doubtful:
-            middle = int(np.clip(np.searchsorted(k, (k[low] + k[high]) / 2), low + 1, high - 1))
-            solutions[middle] = new = solve(float(k[middle]))
+        middles = [int(np.clip(np.searchsorted(k, (k[a] + k[b]) / 2), a + 1, b - 1)) for a, b in doubtful]
+        solutions |= solved(middles)
+        for (low, high), middle in zip(doubtful, middles, strict=True):
+            new = solutions[middle]
             level, phase = np.abs(guess(k[middle]) - [np.log(new.cross_section / k[middle] ** 4), new.phase])
             share = (k[middle] - k[low]) / (k[high] - k[low])
             lopsided = not 0.25 < share < 0.75  # a sample beside a known one tests nothing

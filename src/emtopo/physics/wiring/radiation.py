@@ -14,11 +14,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from emtopo.arrays import Complex, Index, Real, block_diagonal
+from emtopo.lazy import cached_property
 from emtopo.physics.constants import ETA_0
 from emtopo.physics.waves import mean_exponential
 from emtopo.physics.wiring.lines import LineWaves

@@ -18,8 +18,11 @@ class Shelf:
         self._key = SOLVER_VERSION, key
         self._samples, self._changed = self._read(), False
 
-    def get(self, k: float) -> Sample | None:
-        return self._samples.get(_rounded(k))
+    def __contains__(self, k: float) -> bool:
+        return _rounded(k) in self._samples
+
+    def __getitem__(self, k: float) -> Sample:
+        return self._samples[_rounded(k)]
 
     def put(self, k: float, sample: Sample) -> None:
         self._samples[_rounded(k)], self._changed = sample, True

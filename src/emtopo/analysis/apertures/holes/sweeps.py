@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from threading import Semaphore
 from typing import Protocol
 
 import numpy as np
@@ -74,7 +75,7 @@ def _by_level(recipe: Recipe, k: Real, whole: bool, patterns: bool) -> list[tupl
             return picked, _whole_level(recipe, level, patterns)
         return picked, _samples(recipe, level, patterns, np.unique(k[picked]))
 
-    # The cores go to the levels and not to BLAS, whose matrices are too small here to share out.
+    # The cores go to the samples and not to BLAS, whose matrices are too small here to share out.
     with blas_alone(thread_count()):
         return in_parallel(solved, np.unique(levels)[::-1].tolist(), thread_count())
 
@@ -86,6 +87,12 @@ def _whole_level(recipe: Recipe, level: int, patterns: bool) -> dict[float, Samp
     )
 
 
+@cache
+def _cores() -> Semaphore:
+    """Levels and their samples both have threads, but only so many solve, and take memory, at once."""
+    return Semaphore(thread_count())
+
+
 def _samples(recipe: Recipe, level: int, patterns: bool, k: Real) -> dict[float, Sample]:
     shelf, solver = Shelf((recipe, level, patterns)), cache(lambda: recipe.solver(level))
     along, across = (
@@ -94,13 +101,19 @@ def _samples(recipe: Recipe, level: int, patterns: bool, k: Real) -> dict[float,
     grid = np.linspace(-1, 1, 2 * along + 1), np.linspace(0, 1, across + 1)
     with progress(f"Solving a hole up to {top_of(level) / (2 * np.pi):.1f} wavelengths long") as advance:
 
-        def solve(k: float) -> Sample:
-            if (sample := shelf.get(k)) is None:
-                shelf.put(k, sample := solver().solve(k, grid if patterns else None))
-                advance(1)
-            return sample
+        def solve(k: float) -> None:
+            with _cores():
+                shelf.put(k, solver().solve(k, grid if patterns else None))
+            advance(1)
+
+        def solve_all(wanted: list[float]) -> list[Sample]:
+            missing = [k for k in wanted if k not in shelf]
+            if missing and not solver.cache_info().currsize:
+                solve(missing.pop(0))  # alone, since the others use what it prepares
+            in_parallel(solve, missing, thread_count())
+            return [shelf[k] for k in wanted]
 
         try:
-            return sampled(solve, k)
+            return sampled(solve_all, k)
         finally:
             shelf.save()
