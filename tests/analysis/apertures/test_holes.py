@@ -13,7 +13,7 @@ from emtopo.analysis.apertures.holes.meshed import full_wave
 from emtopo.analysis.apertures.holes.methods import hole_leak
 from emtopo.analysis.apertures.holes.quick import quick
 from emtopo.physics.apertures import shapes, slots
-from emtopo.physics.apertures.meshing import mesh_of
+from emtopo.physics.apertures.meshing import Mesh, mesh_of
 from emtopo.physics.apertures.moments import Moments
 from emtopo.physics.incidence import incidences
 
@@ -53,6 +53,20 @@ def test_finer_rims_converge_on_bethes_small_circle():
     errors = np.abs([Moments(mesh).solve(0.03).cross_section / bethe - 1 for mesh in meshes])
     assert (errors[1:] < 0.5 * errors[:-1]).all()
     assert errors[-1] < 5e-3
+
+
+@pytest.mark.parametrize(
+    ("shape", "layers"), [(CIRCLE, 1), (shapes.Shape("rectangle", 0.02), 0), (shapes.Shape("ring", 0.1), 0)]
+)
+def test_even_and_odd_currents_give_what_the_whole_hole_does_once_it_is_off_centre(shape, layers):
+    mesh, grid = mesh_of(shape.outline(0.12), 0.12, 0.08, layers), (np.linspace(-1, 1, 7), np.linspace(0, 1, 4))
+    centred, moved = Moments(mesh), Moments(Mesh(mesh.nodes + 1e-7, mesh.triangles))
+    assert [centred.is_symmetric, moved.is_symmetric] == [True, False]
+    for k in (0.03, 3, 10):
+        halved, whole = centred.solve(k, grid), moved.solve(k, grid)
+        assert halved.cross_section == close(whole.cross_section, 1e-5)
+        assert halved.phase == pytest.approx(whole.phase, abs=1e-4)
+        assert halved.pattern == pytest.approx(whole.pattern, abs=1e-4)
 
 
 def test_a_circle_lit_head_on_follows_bouwkamps_series_and_his_values_beyond_it():

@@ -23,25 +23,32 @@ def three_points(corners: Complex) -> Complex:
 
 
 class ThreePointRule:
-    """Integrates a kernel of distance over every two triangles, given each unknown's weighted current at `points`."""
+    """Integrates a kernel of distance over every two triangles, given each unknown's weighted current at `points`.
 
-    def __init__(self, points: Complex, sampled: sparse.csr_array[Any], kind: type[np.floating[Any]]) -> None:
-        self._x, self._y = points.real.astype(kind), points.imag.astype(kind)
+    If `is_symmetric`, a half turn reverses the order of the triangles, and the images of pairs are left out.
+    """
+
+    def __init__(
+        self, points: Complex, sampled: sparse.csr_array[Any], kind: type[np.floating[Any]], is_symmetric: bool
+    ) -> None:
+        self._x, self._y, self._is_symmetric = points.real.astype(kind), points.imag.astype(kind), is_symmetric
         self._unknowns, self._blocks, entries = sampled.shape[0], [], sampled.tocoo()
         # Each unknown has one row for its current along x, and the next for that along y.
         rows, parts = 2 * entries.row[:, None] + np.arange(2), np.column_stack([entries.data.real, entries.data.imag])
         both = sparse.csc_array(
             (parts.astype(kind).ravel(), (rows.ravel(), entries.col.repeat(2))), shape=(2 * self._unknowns, len(points))
         )
-        for start in range(0, len(points), 3 * _TRIANGLES_AT_ONCE):
-            later = both[:, start:]
-            first = int(later.indices.min(initial=both.shape[0] - 1)) // 2
-            later = sparse.csc_array(
-                (later.data, later.indices - 2 * first, later.indptr), (both.shape[0] - 2 * first, later.shape[1])
-            )
-            own = later[:, : 3 * _TRIANGLES_AT_ONCE].toarray("C").reshape(self._unknowns - first, -1)
+        distinct = len(points) // 2 if is_symmetric else len(points)
+        for start in range(0, distinct, 3 * _TRIANGLES_AT_ONCE):
+            block = slice(start, min(start + 3 * _TRIANGLES_AT_ONCE, distinct))
+            others = slice(start, len(points) - start * is_symmetric)
+            later = both[:, others]
+            reached = slice(later.indices.min() // 2, later.indices.max() // 2 + 1)
+            shape = 2 * (reached.stop - reached.start), later.shape[1]
+            later = sparse.csc_array((later.data, later.indices - 2 * reached.start, later.indptr), shape)
+            own = later[:, : block.stop - start].toarray("C").reshape(shape[0] // 2, -1)
             touched = np.flatnonzero(own.any(axis=1))
-            self._blocks.append((start, first, later, first + touched, own[touched]))
+            self._blocks.append((block, others, own[touched], reached.start + touched, later, reached))
 
     def halves(self, kernel: Callable[[Real], Real], left_out: Mask | None = None) -> tuple[Real, Real]:
         """∬ f·f′·g between the unknowns, and the mean of g between the triangles, once each is added to its transpose.
@@ -50,21 +57,22 @@ class ThreePointRule:
         """
         x, y, unknowns = self._x, self._y, self._unknowns
         currents, means = np.zeros((unknowns, unknowns), x.dtype), np.zeros((len(x) // 3, len(x) // 3), x.dtype)
-        for start, first, later, touched, own in self._blocks:
-            block = slice(start, start + own.shape[1] // 2)
-            triangles = slice(block.start // 3, block.stop // 3)
-            across, up = x[start:, None] - x[block], y[start:, None] - y[block]
+        for block, others, own, touched, later, reached in self._blocks:
+            rows, columns = (slice(each.start // 3, each.stop // 3) for each in (block, others))
+            across, up = x[others, None] - x[block], y[others, None] - y[block]
             across *= across
             up *= up
             across += up
             across += 1e-30
             values = kernel(np.sqrt(across, out=across))
             values[: values.shape[1]] /= 2  # these pairs come twice
+            if self._is_symmetric:
+                values[-values.shape[1] :] /= 2  # and these are their own images
             if left_out is not None:
-                values[left_out[triangles.start :, triangles].repeat(3, axis=0).repeat(3, axis=1)] = 0
-            currents[touched, first:] += own @ (later @ values).reshape(unknowns - first, -1).T
+                values[left_out[columns, rows].repeat(3, axis=0).repeat(3, axis=1)] = 0
+            currents[touched, reached] += own @ (later @ values).reshape(-1, own.shape[1]).T
             sums = values[::3] + values[1::3] + values[2::3]
-            means[triangles, triangles.start :] = (sums[:, ::3] + sums[:, 1::3] + sums[:, 2::3]).T / 9
+            means[rows, columns] = (sums[:, ::3] + sums[:, 1::3] + sums[:, 2::3]).T / 9
         return currents, means
 
 
@@ -77,15 +85,18 @@ def retardation(k: float, distance: Real) -> Real:
     return values
 
 
-def neighbours(corners: Complex) -> tuple[Index, Real]:
+def neighbours(corners: Complex, is_symmetric: bool) -> tuple[Index, Real]:
     """Pairs of a triangle and a near one that is no smaller, and their means of g = 1/4πR and its moments.
 
     The means are of g, ρx·g, ρy·g, ρ′x·g, ρ′y·g and ρ·ρ′·g, with ρ from the first one's centre and ρ′ the second's.
+    `is_symmetric` is as for `ThreePointRule`. A pair that is its own transpose, or the image of that, counts half.
     """
     centres, sizes = corners.mean(axis=1), np.abs(corners - np.roll(corners, 1, axis=1)).max(axis=1)
-    rank = np.argsort(np.argsort(sizes, kind="stable"))
-    apart = np.abs(centres[:, None] - centres) / (sizes[:, None] + sizes)
-    apart[rank[:, None] > rank] = np.inf
+    distinct = len(corners) // 2 if is_symmetric else len(corners)
+    rank = np.argsort(np.argsort(sizes[:distinct], kind="stable"))
+    rank = np.r_[rank, rank[::-1]][: len(corners)]
+    apart = np.abs(centres[:distinct, None] - centres) / (sizes[:distinct, None] + sizes)
+    apart[rank[:distinct, None] > rank] = np.inf
     pairs, means = [], []
     for least, most, order in _RULES:
         pairs.append(np.argwhere((apart >= least) & (apart < most)))
@@ -96,7 +107,8 @@ def neighbours(corners: Complex) -> tuple[Index, Real]:
             offsets = points[small] - centres[small, None]
             values = (potential, offsets.real * potential, offsets.imag * potential, x, y)
             means.append([each @ weights for each in (*values, offsets.real * x + offsets.imag * y)])
-    return np.concatenate(pairs).T, np.hstack(means)
+    small, large = joined = np.concatenate(pairs).T
+    return joined, np.hstack(means) * np.where(rank[small] == rank[large], 0.5, 1)
 
 
 def _rule(corners: Complex, order: int) -> tuple[Complex, Real]:

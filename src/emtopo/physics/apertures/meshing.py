@@ -16,6 +16,8 @@ from emtopo.arrays import Complex, Index, Mask, Real
 _SHARP = math.radians(35)
 _SLACK = 1.25  # by which a piece may exceed its step before it is divided
 _REPAIRS = 14
+# Four points on a circle have two triangulations. This chooses the same one for them and for their half turn.
+_SKEW = np.array([[1 + 3e-7, 0], [1e-6, 1]])
 
 
 class MeshError(ValueError):
@@ -178,7 +180,7 @@ def _triangulated(loops: list[Complex], lattice: Complex, opening: shapely.Polyg
     """scipy.spatial.Delaunay's triangles. A piece of the rim that they cross is halved until they follow it."""
     for _ in range(_REPAIRS):
         nodes = np.concatenate([*loops, lattice, 4 * 1j ** np.arange(4)])
-        triangles = scipy.spatial.Delaunay(np.c_[nodes.real, nodes.imag]).simplices.astype(np.intp)
+        triangles = scipy.spatial.Delaunay(np.c_[nodes.real, nodes.imag] @ _SKEW).simplices.astype(np.intp)
         known = {frozenset(edge) for edge in Mesh(nodes, triangles).ends.tolist()}
         starts, whole = np.cumsum([0, *map(len, loops)]), True
         for number, loop in enumerate(loops):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,24 +25,34 @@ class Sample:
     pattern: Real | None = None
 
 
-class Modes:
-    """Gives the diffuse cross-section and the phase. The susceptance is overwritten."""
+class _Part:
+    """Currents that couple to no others. The susceptance is overwritten."""
 
-    def __init__(self, susceptance: Real, far_fields: Real, k: float) -> None:
-        self._k, self._scale = k, 1 / np.sqrt(np.maximum(susceptance.max(axis=1), -susceptance.min(axis=1)))[:, None]
+    def __init__(self, susceptance: Real, far_fields: Real) -> None:
+        self._scale = 1 / np.sqrt(np.maximum(susceptance.max(axis=1), -susceptance.min(axis=1)))[:, None]
         susceptance *= self._scale
         susceptance *= self._scale.T
         self._factors = SymmetricFactors(susceptance)
         reduced, self._halfway = self._factors.forward(self._scale * far_fields)
         ratios, vectors = np.linalg.eigh(reduced.T @ self._halfway)
-        shares = ratios**2 / (1 + ratios**2)
-        significant = shares > _WEAKEST * shares.max()
-        self._mixtures = vectors[:, significant] / np.sqrt(1 + ratios[significant] ** 2)
-        self.count = int(significant.sum())
-        self.cross_section = float(np.pi / (2 * k**2) * shares.sum())
+        self.shares, self._mixtures = ratios**2 / (1 + ratios**2), vectors / np.sqrt(1 + ratios**2)
         self.phase = float(np.arctan(ratios).sum() + np.pi * self._factors.negative_eigenvalues)
 
-    def currents(self) -> Real:
-        """J, by unknown and mode, such that a wave that drives I has σ·Σ|J·I|²."""
-        scale: Real = self._scale * np.sqrt(self._k / (2 * self.cross_section))
-        return scale * self._factors.backward(self._halfway @ self._mixtures)
+    def currents(self, least: float) -> Real:
+        return self._scale * self._factors.backward(self._halfway @ self._mixtures[:, self.shares > least])
+
+
+class Modes:
+    """Gives the diffuse cross-section and the phase, from the B and the F of each part that couples to no other."""
+
+    def __init__(self, parts: Iterable[tuple[Real, Real]], k: float) -> None:
+        self._k, self._parts = k, [_Part(*each) for each in parts]
+        shares = np.concatenate([part.shares for part in self._parts])
+        self._least = _WEAKEST * shares.max()
+        self.count = int((shares > self._least).sum())
+        self.cross_section = float(np.pi / (2 * k**2) * shares.sum())
+        self.phase = sum(part.phase for part in self._parts)
+
+    def currents(self) -> list[Real]:
+        """For each part J, by unknown and mode, such that a wave that drives I has σ·Σ|J·I|²."""
+        return [np.sqrt(self._k / (2 * self.cross_section)) * part.currents(self._least) for part in self._parts]

@@ -53,10 +53,10 @@ class Slots:
 
         cosines, shares = (part[len(part) // 2 :] for part in gauss(2 * math.ceil(k / 4 + 3)))
         far = spectra(cosines) * np.sqrt(k**3 / (4 * np.pi) * shares * (1 - cosines**2))
-        modes = Modes(susceptance, np.hstack([far.real, far.imag]), k)
+        modes = Modes([(susceptance, np.hstack([far.real, far.imag]))], k)
         if grid is None:
             return Sample(modes.cross_section, modes.phase)
-        pattern = (np.abs(modes.currents().T @ spectra(grid[0])) ** 2).sum(axis=0)
+        pattern = (np.abs(modes.currents()[0].T @ spectra(grid[0])) ** 2).sum(axis=0)
         return Sample(modes.cross_section, modes.phase, pattern[:, None, None] * [1, 0, 0])
 
 

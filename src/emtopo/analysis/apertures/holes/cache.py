@@ -7,7 +7,7 @@ import numpy as np
 from emtopo.analysis import disk
 from emtopo.physics.apertures.modes import Sample
 
-SOLVER_VERSION = 2  # raised with every change to the meshes or the solvers
+SOLVER_VERSION = 3  # raised with every change to the meshes or the solvers
 _MOST_SAMPLES = 600  # in one file
 
 
