@@ -101,7 +101,8 @@ class Panels:
         """By `phase` and cosine, for the integral of a smooth function times exp(j·phase·u)."""
         (nodes, weights), orders = gauss(_ORDER), np.arange(_ORDER)
         fit = ((2 * orders + 1) * 1j**orders)[:, None] * eval_legendre(orders[:, None], nodes) * weights
-        moments = spherical_jn(orders, (np.abs(phase)[:, None] * self._halves)[:, :, None]) @ fit
+        widths, numbers = np.unique(self._halves, return_inverse=True)  # each panel has a mirror image
+        moments = (spherical_jn(orders, (np.abs(phase)[:, None] * widths)[:, :, None]) @ fit)[:, numbers]
         moments = np.where(phase[:, None, None] < 0, moments.conj(), moments)
         centred = self._halves * np.exp(1j * phase[:, None] * self._middles)
         return (moments * centred[:, :, None]).reshape(len(phase), -1)
