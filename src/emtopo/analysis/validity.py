@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import xarray
 
-from emtopo.arrays import Index, Mask, Real
+from emtopo.arrays import Index, Mask, Real, any_along
 from emtopo.reading.errors import Location, Origin, Problem, listed
 from emtopo.reading.units import engineering
 from emtopo.variables import VARIABLES
@@ -143,10 +143,10 @@ def of_rows(marks: Mapping[Cause, Mask], rows: Index | slice) -> Marks:
 
 def unmarked(touches: Iterable[Mask], shape: tuple[int, ...]) -> Mask:
     """The mask that is true where none of these applies."""
-    valid = np.ones(shape, bool)
+    marked = np.zeros(shape, bool)
     for where in touches:
-        valid &= ~where
-    return valid
+        marked |= where
+    return np.logical_not(marked, out=marked)
 
 
 def by_entry(code: str, section: str, names: Sequence[str], outside: Mask, text: str) -> Marks:
@@ -170,6 +170,10 @@ def span(frequency: Real, where: Mask, unit: str = "Hz") -> str:
 
 def along_frequency(where: Mask, count: int) -> Mask:
     return np.broadcast_to(where.any(axis=tuple(range(where.ndim - 1))), count)
+
+
+def _along_each_axis(where: Mask) -> list[Mask]:
+    return [*_along_each_axis(any_along(where, -1)), along_frequency(where, where.shape[-1])] if where.ndim else []
 
 
 def warnings_for(marks: Mapping[Cause, Mask], frequency: Real) -> list[Problem]:
@@ -208,11 +212,8 @@ class Limit:
                 dimensions = (variable := VARIABLES[mask.rpartition(" ")[2]]).dimensions
                 where = where.reshape((1,) * (len(dimensions) - where.ndim) + where.shape)
                 hit = {
-                    name: np.broadcast_to(
-                        where.any(axis=tuple(set(range(where.ndim)) - {n})),
-                        len(axes[name] if name in axes else labels[name]),
-                    )
-                    for n, name in enumerate(dimensions)
+                    name: np.broadcast_to(each, len(axes[name] if name in axes else labels[name]))
+                    for name, each in zip(dimensions, _along_each_axis(where), strict=True)
                 }
                 names = {
                     key: list(compress(labels[key], np.asarray(hit.get(key, ())).tolist()))

@@ -6,8 +6,8 @@ The two asymptotes are those of [Hill1994], from Bethe's dipoles and from geomet
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import elliprd
@@ -22,8 +22,7 @@ HEXAGON_CUT_OFF = 2.0108  # k·side
 WIDEST_RING = 0.2  # gap/diameter, at which its polarisabilities are 8 % low
 
 
-@dataclass(frozen=True)
-class Hole:
+class Hole(NamedTuple):
     """Polarisabilities are in m³, a circle having 2a³/3 and 4a³/3; x is along the width."""
 
     area: float
@@ -37,7 +36,8 @@ class Hole:
 
 def ellipse(width: float, height: float) -> Hole:
     """Carlson's integral gives the polarisabilities of every aspect, the circle included, without cancellation."""
-    along_x, along_y = (width**3 * each for each in _unit_ellipse(height / width))
+    along_x, along_y = _unit_ellipse(height / width)
+    along_x, along_y = width**3 * along_x, width**3 * along_y
     electric = 1 / (1 / along_x + 1 / along_y)
     breadth, length = sorted((width, height))
     return Hole(math.pi * width * height / 4, electric, along_x, along_y, length, breadth, 2 * _CIRCLE_CUT_OFF / length)
@@ -52,7 +52,7 @@ def rectangle(width: float, height: float) -> Hole:
     """Polarised like the ellipse of equal area and aspect."""
     alike = ellipse(2 * width / math.sqrt(math.pi), 2 * height / math.sqrt(math.pi))
     breadth, length = sorted((width, height))
-    return replace(alike, length=length, breadth=breadth, cut_off=math.pi / length)
+    return alike._replace(length=length, breadth=breadth, cut_off=math.pi / length)
 
 
 def ring(diameter: float, gap: float) -> Hole:

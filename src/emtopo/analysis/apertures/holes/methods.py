@@ -141,7 +141,7 @@ def is_plain(aperture: Aperture) -> bool:
 def plain_leaks(apertures: Mapping[int, Aperture], k: Real, transmitted: Real, doubt: Real) -> dict[int, Leak]:
     """What `hole_leak` gives each, but many at once, and written straight into their rows of the two arrays."""
     rows, found = np.array(list(apertures), np.intp), list(map(_textbook, apertures.values()))
-    table = np.array([tuple(vars(hole).values()) for hole, _ in found])
+    table = np.array([hole[:] for hole, _ in found])
 
     def fill(block: slice) -> None:
         columns = holes.Hole(*table[block].T[..., None])
