@@ -16,8 +16,10 @@ from emtopo.analysis.cables.lines import line_of
 from emtopo.analysis.causal import Domain
 from emtopo.analysis.solve import prepare
 from emtopo.analysis.transients import nodal
+from emtopo.analysis.validity import limits_of
 from emtopo.analysis.wiring.harness import Harness
 from emtopo.analysis.wiring.solution import solve_at
+from emtopo.solvers import balance
 
 from support import close, columns, run, system, written
 
@@ -198,3 +200,32 @@ def test_a_table_and_a_check_of_large_wiring_leave_the_transient_unsolved(tmp_pa
     monkeypatch.setattr("emtopo.analysis.results._MOST_WIRES_CHECKED_WHOLE", 20)
     done = run("check", path)
     assert (done.status, "solved at its lowest frequency only" in done.out + done.err) == (0, True)
+
+
+def test_compiled_code_changes_no_result_of_a_deck_of_compartments(monkeypatch):
+    rng, names = np.random.default_rng(0), np.array([f"v{n}" for n in range(20)]).reshape(4, 5)
+    pairs = [
+        *zip(names[:-1].flat, names[1:].flat, strict=True),
+        *zip(names[:, :-1].flat, names[:, 1:].flat, strict=True),
+    ]
+    pairs += [("v1", "v0"), ("exterior", "v0"), ("v7", "exterior")]
+    model = system(
+        frequencies={"start": 1e7, "stop": 1e10, "points": 21},
+        volumes={str(name): {"box": rng.uniform(2, 5, 3).tolist(), "walls": "aluminium"} for name in names.flat},
+        apertures={
+            f"a{n}": {
+                "between": list(map(str, pair)),
+                "circle": {"radius": rng.uniform(0.02, 0.3)},
+                "method": "asymptotic",
+            }
+            for n, pair in enumerate(pairs)
+        },
+        sources={"outside": {"diffuse_field": 1}, "radio": {"power": 1e-6, "in": "v12"}},
+    )
+    plain = emtopo.solve(model)
+    monkeypatch.setattr(balance, "_STEPS_WORTH_COMPILING", 0)
+    compiled = emtopo.solve(model)
+    assert {"power_returns", "aperture_range"} <= {limit["code"] for limit in limits_of(plain)}
+    assert limits_of(compiled) == limits_of(plain)
+    for name, result in plain.items():
+        np.testing.assert_allclose(compiled[name], result, 1e-9, err_msg=name)

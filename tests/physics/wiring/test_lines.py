@@ -1,7 +1,7 @@
 import numpy as np
 from scipy.linalg import expm
 
-from emtopo.physics.wiring.lines import lossy_waves
+from emtopo.physics.wiring.lines import LineWaves, lossy_waves
 
 from support import close
 
@@ -13,3 +13,5 @@ def test_a_line_whose_two_modes_coalesce_still_follows_the_chain_matrix():
     chain = expm(-2.0 * np.block([[0 * impedance, impedance], [admittance, 0 * impedance]]))
     start = np.vstack([np.eye(2), waves.admittance[0]])
     assert chain @ start == close(start @ waves.propagation(2.0)[0], abs=1e-12)
+    plain = lossy_waves(np.array([10j * np.eye(2)] * 2), np.array([admittance] * 2))
+    assert chain @ start == close(start @ LineWaves.joined([plain, waves]).propagation(2.0)[2], abs=1e-12)
