@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 
 from emtopo.arrays import Complex, Index, Mask, Real, block_diagonal
 from emtopo.solvers.circuit import applied
-from emtopo.solvers.dense import largest, solve_each
+from emtopo.solvers.dense import largest, plus_product, solve_each
 from emtopo.solvers.merge_order import Merge, merge_order
 
 _WORST_RESIDUAL = 1e-10
@@ -174,7 +174,7 @@ class _IntoDeadEnd:
 
     def waves(self, outer: Complex) -> tuple[Complex, Complex]:
         at_first = applied(self.to_first, outer)
-        return at_first, self.link @ (self.echo @ at_first + applied(self.from_open, outer))
+        return at_first, self.link @ plus_product(applied(self.from_open, outer), self.echo, at_first)
 
 
 def merged_blocks(
@@ -184,26 +184,28 @@ def merged_blocks(
     near_rows, far_rows = first[:, near.joined], link @ second[:, far.joined]
     near_echo, near_size, far_size = near_rows[:, :, near.joined], first.shape[1], second.shape[1]
     split, total = near.open_count, near.open_count + far.open_count
-    shape = (len(link), link.shape[1], total + first.shape[2] - near_size)
 
-    from_near = np.zeros(shape, complex, like=first)
-    from_near[:, :, :split], from_near[:, :, total:] = near_rows[:, :, near.open], near_rows[:, :, near_size:]
-    round_trip = far_rows[:, :, far.joined] @ link
-    driving = round_trip @ from_near
-    driving[:, :, split:total] = far_rows[:, :, far.open]
-    driving[:, :, total:] += far_rows[:, :, far_size:]
-    to_first = solve_each(np.eye(shape[1])[None] - round_trip @ near_echo, driving)
+    def spread(rows: Complex, is_near: bool) -> Complex:
+        """From a side's own columns for its open ports and the cases, to those of the merged block."""
+        side, own, size = (near, slice(split), near_size) if is_near else (far, slice(split, total), far_size)
+        wide = np.zeros((*rows.shape[:2], total + rows.shape[2] - size), complex, like=first)
+        wide[:, :, own], wide[:, :, total:] = rows[:, :, side.open], rows[:, :, size:]
+        return wide
+
+    from_near, round_trip = spread(near_rows, True), far_rows[:, :, far.joined] @ link
+    driving = plus_product(spread(far_rows, False), round_trip, from_near)
+    to_first = solve_each(np.eye(link.shape[1])[None] - round_trip @ near_echo, driving)
     inward: Inward | _IntoDeadEnd
     if far.open_count:
-        inward = Inward(to_first, link @ (near_echo @ to_first + from_near))
+        inward = Inward(to_first, link @ plus_product(from_near, near_echo, to_first))
     else:
         inward = _IntoDeadEnd(to_first, link, near_echo.copy(), from_near)
 
-    block = np.empty((shape[0], total, shape[2]), complex, like=first)
-    for side, source, side_rows in ((near, first, slice(split)), (far, second, slice(split, total))):
-        if side.open_count:
-            rows = source[:, side.open]
-            np.matmul(rows[:, :, side.joined], to_first if side is near else inward.to_second, out=block[:, side_rows])
-            block[:, side_rows, side_rows] += rows[:, :, side.open]
-            block[:, side_rows, total:] += rows[:, :, source.shape[1] :]
+    rows = first[:, near.open]
+    block = plus_product(spread(rows, True), rows[:, :, near.joined], to_first)
+    if far.open_count:
+        rows, upper = second[:, far.open], block
+        block = np.empty((len(link), total, upper.shape[2]), complex, like=first)
+        block[:, :split] = upper
+        block[:, split:] = plus_product(spread(rows, False), rows[:, :, far.joined], inward.to_second)
     return block, inward

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from emtopo.arrays import Complex, Index
-from emtopo.solvers.dense import solve_each
+from emtopo.solvers.dense import plus_product, solve_each
 
 GROUND_NODE = -1
 _TYPICAL_IMPEDANCE = 50.0  # puts equations in volts and in amperes on one scale, for pivoting
@@ -70,7 +70,7 @@ def applied(augmented: Complex, waves: Complex) -> Complex:
         result = augmented[:, :, :split] @ waves
         result[:, :, :cases] += augmented[:, :, split:]
         return result
-    return augmented[:, :, :split] @ waves + augmented[:, :, split : split + waves.shape[2]]
+    return plus_product(augmented[:, :, split : split + waves.shape[2]], augmented[:, :, :split], waves)
 
 
 @dataclass(frozen=True)
@@ -112,10 +112,8 @@ def equations_of(
         matrix[:, nodes[:, None], nodes] += admittance
         right[:, nodes, column : column + len(nodes)] = 2 * admittance
         column += len(nodes)
-    rows: list[int] = []
-    factors = np.empty((frequencies, sum(len(branch.ports) for branch in branches)), complex, like=like)
-    factors[:] = 1
-    first_rows, free = [], layout.nodes
+    rows, first_rows, free, shunted = list[int](), [], layout.nodes, dict[int, Complex]()
+    to_ground = dict[int, Complex]()
     for branch, shunt in zip(branches, shunts, strict=True):
         first_rows.append(free)
         if shunt is None:
@@ -124,9 +122,14 @@ def equations_of(
             free += len(branch.ports)
         else:
             node = max(branch.ports[0])
-            matrix[:, node, node] += shunt
-            factors[:, len(rows)] = shunt if node == branch.ports[0][0] else -shunt
+            to_ground[node] = to_ground[node] + shunt if node in to_ground else shunt
+            shunted[len(rows)] = shunt if node == branch.ports[0][0] else -shunt
             rows.append(node)
+    factors = np.empty((frequencies, len(rows)), complex, like=like)
+    factors[:] = 1
+    if shunted:
+        matrix[:, list(to_ground), list(to_ground)] += np.array(list(to_ground.values())).T
+        factors[:, list(shunted)] = np.array(list(shunted.values())).T
     for island in layout.islands:
         matrix[:, island[:, None], island] += 1 / _TYPICAL_IMPEDANCE
     for loop in layout.loops:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+from typing import cast
 
 import numpy as np
 
@@ -20,6 +21,15 @@ def solve_each(matrices: Complex, right: Complex) -> Complex:
             with contextlib.suppress(np.linalg.LinAlgError):
                 solution[index] = np.linalg.solve(matrix, right[index])
         return solution
+
+
+def plus_product(base: Complex, left: Complex, right: Complex) -> Complex:
+    """base + left @ right, which a tape does in one step."""
+    if isinstance(left, Recorded):
+        return cast(Complex, Recorded(left.tape, left.tape.product(*map(left.tape.slots_of, (left, right, base)))))
+    total = left @ right
+    total += base
+    return total
 
 
 def largest(matrices: Complex) -> Complex:

@@ -87,11 +87,13 @@ def _run(steps: Slots, work: Real, inputs: Complex, first_input: int, results: C
 @kernel
 def _multiply(work: Real, read: Slots, written: Slots, m: int, k: int, n: int) -> None:
     """Two rows and two columns at once, which halves the loads. An odd last one is done twice."""
+    base = read[(m + n) * k :]
     for i in range(0, m, 2):
         below = min(i + 1, m - 1)
         for j in range(0, n, 2):
             beside = min(j + 1, n - 1)
-            a = b = c = d = load(work, ZERO)
+            a, b = load(work, base[i * n + j]), load(work, base[i * n + beside])
+            c, d = load(work, base[below * n + j]), load(work, base[below * n + beside])
             for step in range(k):
                 upper, lower = load(work, read[np.uintp(i * k + step)]), load(work, read[np.uintp(below * k + step)])
                 row = m * k + step * n

@@ -65,6 +65,12 @@ class Tape:
         self.steps += _HEADER.pack(operation, *sizes, len(taken) // 4, written.size) + taken + written.tobytes()
         return written
 
+    def product(self, left: Slots, right: Slots, base: Slots | None = None) -> Slots:
+        """Added to `base`, which costs nothing more."""
+        (m, k), n = left.shape[-2:], right.shape[-1]
+        base = np.zeros(m * n, np.int32) if base is None else base
+        return self.step(MATMUL, (m, k, n), [left, right, base], (1, m, n))
+
     def keep(self, value: Any) -> slice:
         """The rows of the playback's results that will hold this array's values, in order."""
         slots = self.slots_of(value)
@@ -95,8 +101,7 @@ class Recorded(NDArrayOperatorsMixin):
     def __array_ufunc__(self, function: Any, method: str, *given: Any, out: Any = None) -> Recorded:
         tape, parts = self.tape, [self.tape.slots_of(each) for each in given]
         if function is np.matmul:
-            (m, k), n = parts[0].shape[-2:], parts[1].shape[-1]
-            slots = tape.step(MATMUL, (m, k, n), parts, (1, m, n))
+            slots = tape.product(*parts)
         elif function is np.exp:
             slots = tape.step(EXP, (0, 0, 0), parts, parts[0].shape)
         elif function is np.add and not parts[0].any() and parts[0].shape == parts[1].shape:
