@@ -23,6 +23,7 @@ from emtopo.solvers.vector_code.tape import Tape
 
 _WORKSPACE = 2**25  # complex values in use at once, over all threads
 _WORKSPACE_OF_A_TUBE, _BYTES = 2**17, 16
+_VALUES_OF_A_THIN_TUBE, _FREQUENCIES_FOR_THIN = 2**14, 256
 _TITLE = "Frequencies solved for the wiring"
 _WORK_WORTH_THREADS = 2**20
 _WORK_WORTH_RECORDING = 2**25  # about a second, which is what numba takes to load
@@ -109,13 +110,19 @@ def over_band(
     threads = thread_count() if most * len(points) > _WORK_WORTH_THREADS else 1
     threads = cluster.threads if cluster else int(np.clip(memory_size() / (2 * _BYTES * most), 1, threads))
     for top, values in workspace.items():
-        # A large harness gets more room, since a piece with few frequencies spends its time in Python.
-        room = min(max(_WORKSPACE, _WORKSPACE_OF_A_TUBE * len(harness.system.tubes)), memory_size() / (4 * _BYTES))
+        room = min(_room_for(harness, values), memory_size() / (4 * _BYTES))
         picked, longest = np.flatnonzero(tops == top), max(int(room / (values * min(threads, 2))), 1)
         count = min(-(-len(picked) // (longest * threads)) * threads, len(picked))
         pieces += [(each, top) for each in np.array_split(picked, count)]
     arguments = [(points[picked], top) for picked, top in pieces]
     spread(work, arguments, lambda number, result: keep(pieces[number][0], result), threads, _TITLE)
+
+
+def _room_for(harness: Harness, values: int) -> int:
+    """A piece with few frequencies spends its time in Python, on each tube; most so on thin ones in a diffuse field."""
+    tubes = len(harness.system.tubes)
+    is_thin = harness.is_receiver and values < _VALUES_OF_A_THIN_TUBE * tubes
+    return max(_WORKSPACE, _WORKSPACE_OF_A_TUBE * tubes, min(is_thin * _FREQUENCIES_FOR_THIN * values, 4 * _WORKSPACE))
 
 
 def solve_at(harness: Harness, s: Complex, readings: Sequence[Reading] = ()) -> Solution:
