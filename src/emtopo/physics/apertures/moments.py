@@ -62,7 +62,8 @@ class Moments:
         order = order_along(mesh.nodes[mesh.triangles].mean(axis=1))
         self._corners = corners = mesh.nodes[mesh.triangles[order]]
         triangle, corner = np.nonzero(mesh.inner[mesh.opposite[order]])
-        numbers = np.argsort(order_along(mesh.nodes[mesh.ends[mesh.inner]].mean(axis=1)))
+        middles = mesh.nodes[mesh.ends[mesh.inner]].mean(axis=1)
+        numbers = np.argsort(along := order_along(middles))
         unknown = numbers[(np.cumsum(mesh.inner) - 1)[mesh.opposite[order][triangle, corner]]]
         # Every current flows from its earlier triangle, so that one and its image flow the same way.
         sign, offsets = np.full(len(unknown), -1.0), corners - corners.mean(axis=1, keepdims=True)
@@ -78,7 +79,7 @@ class Moments:
         self.sampled = sparse.csr_array((at_points.ravel(), (np.tile(unknown, 3), columns.ravel())))
         self._extent = complex(np.ptp(mesh.nodes.real), np.ptp(mesh.nodes.imag))
         self._radius = float(np.abs(mesh.nodes).max())
-        self._parities = parities_of(corners)
+        self._parities = parities_of(corners, middles[along])
         self.is_symmetric = len(self._parities) > 1
 
     def static_matrices(self) -> tuple[Real, Real]:

@@ -49,7 +49,8 @@ class Parity:
         return (size + (self.sign > 0)) // 2 if self.sign else size
 
 
-def parities_of(corners: Complex) -> list[Parity]:
-    """Of a mesh, whose triangles are in order along it."""
-    corners = np.take_along_axis(corners, order_along(corners), axis=1)
-    return [Parity(1), Parity(-1)] if np.abs(corners + corners[::-1, ::-1]).max() < _ALIKE else [Parity(0)]
+def parities_of(corners: Complex, middles: Complex) -> list[Parity]:
+    """Of a mesh, from its triangles' corners and its inner edges' middles, each in their order along it."""
+    places = np.take_along_axis(corners, order_along(corners), axis=1).ravel(), middles
+    is_symmetric = all(np.abs(each + each[::-1]).max() < _ALIKE for each in places)
+    return [Parity(1), Parity(-1)] if is_symmetric else [Parity(0)]
