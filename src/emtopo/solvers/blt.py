@@ -170,7 +170,7 @@ class _IntoDeadEnd:
 
     @property
     def to_second(self) -> Complex:
-        return self.link @ (self.echo @ self.to_first + self.from_open)
+        return self.link @ plus_product(self.from_open, self.echo, self.to_first)
 
     def waves(self, outer: Complex) -> tuple[Complex, Complex]:
         at_first = applied(self.to_first, outer)
@@ -197,7 +197,7 @@ def merged_blocks(
     to_first = solve_each(np.eye(link.shape[1])[None] - round_trip @ near_echo, driving)
     inward: Inward | _IntoDeadEnd
     if far.open_count:
-        inward = Inward(to_first, link @ plus_product(from_near, near_echo, to_first))
+        inward = Inward(to_first, _IntoDeadEnd(to_first, link, near_echo, from_near).to_second)
     else:
         inward = _IntoDeadEnd(to_first, link, near_echo.copy(), from_near)
 

@@ -91,6 +91,6 @@ class Aperture(Model):
     @property
     def wall_area(self) -> float:
         """The area, in m², that all `count` of them take from the walls on each side."""
-        if array := self.perforated or self.honeycomb or self.mesh:
-            return self.count * array.area * (array.hole_area / array.cell_area)
-        return self.count * float(getattr(getattr(self, self.kind), "area", 0.0))
+        opening = getattr(self, self.kind)
+        open_share = opening.hole_area / opening.cell_area if isinstance(opening, openings.Array) else 1
+        return self.count * float(getattr(opening, "area", 0.0)) * open_share

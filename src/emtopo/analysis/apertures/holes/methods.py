@@ -140,7 +140,7 @@ def is_plain(aperture: Aperture) -> bool:
 
 def plain_leaks(apertures: Mapping[int, Aperture], k: Real, transmitted: Real, doubt: Real) -> dict[int, Leak]:
     """What `hole_leak` gives each, but many at once, and written straight into their rows of the two arrays."""
-    rows, found = np.array(list(apertures), np.intp), list(map(_textbook, apertures.values()))
+    rows, found = np.array(list(apertures), np.intp), [Opening.of(each).textbook() for each in apertures.values()]
     table = np.array([hole[:] for hole, _ in found])
 
     def fill(block: slice) -> None:
@@ -153,12 +153,6 @@ def plain_leaks(apertures: Mapping[int, Aperture], k: Real, transmitted: Real, d
         row: Leak(transmitted[row], partial(_lit, k, hole, turn, 1), doubt[row], _RESONANT, views=_views(hole, 2))
         for row, (hole, turn) in zip(apertures, found, strict=True)
     }
-
-
-def _textbook(aperture: Aperture) -> tuple[holes.Hole, complex]:
-    outline = getattr(aperture, aperture.kind)
-    width, height, make = outline.width, outline.height, holes.rectangle if aperture.rectangle else holes.ellipse
-    return (make(width, height), 1) if width >= height else (make(height, width), 1j)
 
 
 def _lit(k: Real, hole: holes.Hole, turn: complex, count: int, at: Index, wave: Incidence) -> Real:
