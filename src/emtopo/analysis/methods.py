@@ -17,7 +17,7 @@ from emtopo.model.system import System
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.physics import slender_body
 from emtopo.physics.cavities.few_modes import flat_box
-from emtopo.physics.cavities.overmoded import lowest_usable_frequency
+from emtopo.physics.cavities.overmoded import box_lengths, lowest_usable_frequencies, lowest_usable_frequency
 from emtopo.physics.constants import LIGHT
 from emtopo.physics.wiring import high_wires
 
@@ -44,7 +44,9 @@ def _ends(system: System, receiver: Harness | None) -> Iterator[tuple[str, dict[
         yield EXTERIOR, {"endless walls": math.inf}
     sizes = np.array([(volume.capacity, volume.surface) for volume in system.volumes.values()]).reshape(-1, 2)
     firsts = (flat_box(*sizes.T)[0] * _PER_WAVENUMBER).tolist()
-    for (name, volume), first in zip(system.volumes.items(), firsts, strict=True):
+    boxes = np.array([volume.box or (np.nan,) * 3 for volume in system.volumes.values()]).reshape(-1, 3)
+    usables = lowest_usable_frequencies(sizes[:, :1], *box_lengths(boxes))[:, 0].tolist()
+    for (name, volume), first, usable in zip(system.volumes.items(), firsts, usables, strict=True):
         if name in placed:
             own, both = (
                 lowest_usable_frequency(volume.capacity, volume.box, modes) for modes in (BY_MODES, BY_BALANCE)
@@ -52,7 +54,6 @@ def _ends(system: System, receiver: Harness | None) -> Iterator[tuple[str, dict[
             modes = "its own modes, free-standing" if volume.free_standing else "its own modes"
             yield name, {modes: own, "passing over": both, _BALANCE: math.inf}
         else:
-            usable = lowest_usable_frequency(volume.capacity, volume.box)
             yield name, {"near field": min(first, usable), "few modes": usable, _BALANCE: math.inf}
     heights = heights_of(receiver.cabling) if receiver else {}
     for name, height in heights.items():

@@ -18,6 +18,9 @@ from emtopo.solvers.chunks import in_turns, thread_count
 
 _WORKSPACE = 2**24  # values
 _STEPS_WORTH_COMPILING = 30_000
+_FEWEST_ROUGH = 64  # frequencies
+# Single precision loses what is below 10⁻⁴⁵. Within these bounds, that moves a result by under 10⁻¹⁵ each time.
+_LEAST_PIVOT, _WIDEST_RANGE = 1e-10, 1e20
 
 
 class BalanceGraph:
@@ -38,16 +41,39 @@ class BalanceGraph:
 
         `picked` gives each edge's row, if `links` has others too. A complex `loss` gives the transform of a transient.
         """
+        return self._solved(loss, links, power, picked, loss.dtype)
+
+    def solve_roughly(self, loss: Real, links: Real, power: Real, picked: Index | None = None) -> Real:
+        """To five digits or more, of a real `loss`. Single precision takes twice as many frequencies at once.
+
+        A frequency whose levels lie too far apart for that is solved again in full.
+        """
+        if loss.shape[1] < _FEWEST_ROUGH or not self.is_large(len(power)):
+            return self.solve(loss, links, power, picked)
+        solution = self._solved(loss, links, power, picked, np.float32)
+        floor = np.maximum(solution.max(axis=1), 1) / _WIDEST_RANGE
+        if (is_lost := ~(solution.min(axis=1) > floor)).any():
+            group = connected_components(_adjacency(self.size, self.edges), directed=False)[1]
+            members = sparse.csr_array((np.ones(self.size), (group, self._nodes)))
+            for case, fed in enumerate(power):  # a group that nothing feeds is rightly dark
+                is_lost[case] = ~(solution[case].min(0, where=(members @ fed)[group] != 0, initial=1) > floor[case])
+        if len(lost := np.flatnonzero(is_lost.any(axis=0))):
+            solution[..., lost] = self.solve(loss[:, lost], links[:, lost], power[..., lost], picked)
+        return solution
+
+    def _solved(self, loss: Real, links: Real, power: Real, picked: Index | None, kind: DTypeLike) -> Real:
         count, kernels = loss.shape[1], self.kernels(len(power))
-        width, threads = self._width(kernels, loss), 1 if kernels is elimination else thread_count()
+        width, threads = self._width(kernels, count, kind), 1 if kernels is elimination else thread_count()
         loss, links, power = (_widened(each, count, width, loss.dtype) for each in (loss, links, power))
         solution, rows = np.empty(power.shape, loss.dtype), np.arange(len(self.edges)) if picked is None else picked
         blocks = [min(start, loss.shape[1] - width) for start in range(0, count, width)]
 
         def worker(waiting: Iterator[int]) -> None:
-            factor, roots, values = self._space(width, loss.dtype)
+            factor, roots, values = self._space(width, kind)
             for start in waiting:
                 self._factorise(factor, roots, loss, links, rows, start, kernels)
+                if kind is np.float32 and not roots.max() < _LEAST_PIVOT**-0.5:
+                    roots[~(roots < _LEAST_PIVOT**-0.5)] = np.nan
                 for case in range(len(power)):
                     values[:] = 0
                     kernels.gather(values, self.rank, power[case], self._nodes, start)
@@ -69,11 +95,11 @@ class BalanceGraph:
 
         return compiled
 
-    def _width(self, kernels: ModuleType, loss: Real) -> int:
+    def _width(self, kernels: ModuleType, count: int, kind: DTypeLike) -> int:
         """How many frequencies are solved side by side."""
         if kernels is not elimination:
-            return int(kernels.ROW_BYTES // loss.itemsize)
-        count = max(loss.shape[1], 1)
+            return int(kernels.ROW_BYTES // np.dtype(kind).itemsize)
+        count = max(count, 1)
         return math.ceil(count / math.ceil(count * (len(self.later) + self.size) / _WORKSPACE))
 
     def _space(self, width: int, kind: DTypeLike) -> tuple[Real, Real, Real]:
@@ -97,7 +123,7 @@ class BalanceGraph:
 
         Takahashi's recurrence needs no entry outside the factors' own pattern, and here it too subtracts nothing.
         """
-        width = self._width(kernels := self.kernels(0), loss[:, None])
+        width = self._width(kernels := self.kernels(0), 1, float)
         loss, links = (_widened(each[:, None], 1, width, float) for each in (loss, links))
         factor, roots, _ = self._space(width, float)
         self._factorise(factor, roots, loss, links, np.arange(len(links)), 0, kernels)

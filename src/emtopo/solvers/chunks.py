@@ -47,6 +47,12 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """Kept, since starting a thread takes as long as a small task. A forked process has none of its parent's."""
+    return ThreadPoolExecutor(_MOST_THREADS**2)
+
+
 def in_chunks(work: Callable[[slice], None], count: int, longest: int, threads: int) -> None:
     """Calls `work` on even slices that cover range(count), none longer than `longest`."""
     rounds = -(-count // (max(longest, 1) * threads))
@@ -72,14 +78,15 @@ def in_parallel(work: Callable[[_Item], _Result], items: Collection[_Item], thre
                     failures[number] = error
                     waiting.clear()
 
-    with ThreadPoolExecutor(threads - 1) as pool:
-        try:
-            helpers = [pool.submit(take) for _ in range(min(threads, len(items)) - 1)]
-            take()
-        finally:
-            waiting.clear()
-    for helper in helpers:
-        helper.result()
+    helpers = []
+    try:
+        helpers += [_helpers(os.getpid()).submit(take) for _ in range(min(threads, len(items)) - 1)]
+        take()
+    finally:
+        waiting.clear()
+        # One that has not begun may be queued behind this very thread.
+        for helper in [each for each in helpers if not each.cancel()]:
+            helper.result()
     if failures:
         raise failures[min(failures)]  # the same as with one thread
     return [results[number] for number in range(len(items))]

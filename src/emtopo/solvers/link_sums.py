@@ -24,6 +24,10 @@ class LinkSums:
         """Of each link times the level at its far end; with `only_down`, only if that other level is higher there."""
         return self._summed(links, levels, self._there, only_down)
 
+    def totals(self, links: Real) -> Real:
+        """Of the links themselves."""
+        return self._summed(links, np.ones((1, links.shape[1])), np.zeros_like(self._rows), None)
+
     def weighted(self, links: Real, factors: Real) -> Real:
         """Of each link times its own factor."""
         return self._summed(links, factors, self._rows, None)

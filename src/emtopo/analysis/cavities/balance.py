@@ -23,7 +23,6 @@ from emtopo.model.threats.sources import Pulse
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.physics.constants import LIGHT
 from emtopo.reading.errors import Problem
-from emtopo.solvers.chunks import in_blocks
 
 _DECIBELS = 10 / math.log(10)  # the natural logarithm takes half the time of the common one
 _SKIN = Cause(
@@ -127,7 +126,8 @@ class Balance:
                     with np.errstate(invalid="ignore"):
                         reference = reference / self.everywhere[case, row]
                     reference = reference * feed.combined(self.solutions[case], rows=np.array([row]))
-                shielding(reference, everywhere[case, :OUTSIDE] if inside is None else inside[case], se[case])
+                density = everywhere[case, :OUTSIDE] if inside is None else inside[case]
+                self.network.topology.formulas.one(shielding, reference, density, out=se[case])
         return se
 
 
@@ -190,15 +190,7 @@ def _has_shells(network: CavityNetwork) -> bool:
     return any(volume.shell for volume in network.system.volumes.values())
 
 
-def shielding(reference: Real, density: Real, out: Real | None = None) -> Real:
+@np.errstate(divide="ignore")
+def shielding(reference: Real, density: Real) -> Real:
     """In dB: infinite where nothing arrives, and not-a-number where the reference itself is dark."""
-    level, density = np.broadcast_arrays(np.log(np.where(reference > 0, reference, np.nan)), density)
-    se = np.empty(density.shape) if out is None else out
-
-    def fill(rows: slice) -> None:
-        with np.errstate(divide="ignore"):
-            np.subtract(level[rows], np.log(density[rows], out=se[rows]), out=se[rows])
-        se[rows] *= _DECIBELS
-
-    in_blocks(fill, len(se), se[:1].size)
-    return se
+    return (np.log(np.where(reference > 0, reference, np.nan)) - np.log(density)) * _DECIBELS

@@ -2,17 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable
-from dataclasses import replace
+from collections.abc import Collection
 from functools import partial
 from itertools import compress
 
 import numpy as np
 from scipy import sparse
 
-from emtopo.analysis.apertures.holes.methods import is_plain, plain_leaks
-from emtopo.analysis.apertures.kinds import cache_key, leak_of
-from emtopo.analysis.apertures.transmission import Leak, RefusedError
+from emtopo.analysis.apertures.leak_rows import LeakRows
 from emtopo.analysis.cavities.absorbers import Absorption, absorption_of
 from emtopo.analysis.cavities.network import CavityNetwork, efficiency_of
 from emtopo.analysis.cavities.returns import own_losses
@@ -33,9 +30,6 @@ from emtopo.physics.cavities.spheres import LARGEST_SIZE
 from emtopo.physics.constants import LIGHT
 from emtopo.reading.errors import Problem
 from emtopo.reading.units import engineering
-from emtopo.solvers.chunks import in_blocks
-
-_FEWEST_AT_ONCE = 10  # holes
 
 
 def network_of(system: System, driven: Collection[str | None], frequency: Real, wiring: WiringTerms) -> CavityNetwork:
@@ -44,7 +38,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     sections = np.empty((len(topology.sides) + len(topology.receivers), len(frequency)))
     transmitted, received = sections[: len(topology.sides)], sections[len(topology.sides) :]
     doubt = np.empty(transmitted.shape, np.float32)
-    leaks = _fill_apertures(system, media, transmitted, doubt)
+    apertures, holes = LeakRows(system, media, topology.formulas, transmitted, doubt), len(system.apertures)
     starts = np.array([leak.sides[0] for leak in wiring.leaks], np.intp)
     for row, leak in enumerate(wiring.leaks, start=topology.cable_rows.start):
         transmitted[row] = leak.cross_section
@@ -52,15 +46,16 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     doubt[topology.cable_rows] = np.where(
         unmarked(of_cables.values(), doubt[topology.cable_rows].shape), 1, CABLE_DOUBT
     )
-    of_holes = _by_cause("apertures", list(system.apertures), doubt[: len(leaks)] > 1, [leak.cause for leak in leaks])
+    of_holes = _by_cause("apertures", list(system.apertures), doubt[:holes] > 1, apertures.causes)
     of_receivers = _fill_receivers(system, media, topology, received)
     to_holders, to_homes = topology.summing(topology.holders), topology.summing(topology.homes)
     held, unsure = (
         to_holders @ received,
         {cause: to_holders @ (received * where) for cause, where in of_receivers.items()},
     )
-    for row, (aperture, opening) in enumerate(zip(system.apertures.values(), leaks, strict=True)):
-        for side, absorbed in zip(topology.sides[row], opening.absorbed, strict=True) if opening.absorbed else ():
+    for row, aperture in enumerate(system.apertures.values()):
+        taken = apertures.singly[row].absorbed if row in apertures.singly else None
+        for side, absorbed in zip(topology.sides[row], taken, strict=True) if taken else ():
             if side != OUTSIDE:
                 held[side] += aperture.count * absorbed
                 for cause in (cause for cause, where in of_holes.items() if where[row].any()):
@@ -71,25 +66,25 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
         held += to_homes @ wiring.absorbed
         unsure |= {cause: to_homes @ (wiring.absorbed * where) for cause, where in wiring.marks.items()}
     senders = np.flatnonzero([name in driven for name in topology.receivers])
-    opened, echoes = topology.from_links @ transmitted, topology.summing(topology.holders[senders]) @ received[senders]
+    echoes = topology.summing(topology.holders[senders]) @ received[senders]
     wall_loss = _wall_losses(system, media, topology, transmitted, held + echoes if len(senders) else held)
     walls = np.array([media.extrapolated(wall for wall, _ in volume.wall_shares) for volume in system.volumes.values()])
     for cause, where in by_entry("extrapolated", "volumes", list(system.volumes), walls, EXTRAPOLATED).items():
         unsure[cause] = wall_loss * where
-    absorbed = np.add(held, wall_loss, out=held)
+    opened, absorbed = topology.all_sums.totals(transmitted), topology.formulas.one(np.add, held, wall_loss, out=held)
     marks = merged(
         *(
             moved(each, partial(_placed, first, len(sections)))
-            for first, each in ((0, of_holes), (len(leaks), of_cables), (len(transmitted), of_receivers))
+            for first, each in ((0, of_holes), (holes, of_cables), (len(transmitted), of_receivers))
         )
     )
-    total = opened + absorbed
+    total = topology.formulas.one(np.add, opened, absorbed)
     return CavityNetwork(
         system,
         media,
         wiring,
         topology,
-        leaks,
+        apertures,
         sections,
         wall_loss,
         absorbed,
@@ -103,7 +98,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
 
 
 def _placed(first: int, rows: int, where: Mask) -> Mask:
-    return np.pad(where, ((first, rows - first - len(where)), (0, 0)))
+    return where if len(where) == rows else np.pad(where, ((first, rows - first - len(where)), (0, 0)))
 
 
 def _by_cause(section: str, names: list[str], outside: Mask, texts: list[str]) -> Marks:
@@ -113,27 +108,6 @@ def _by_cause(section: str, names: list[str], outside: Mask, texts: list[str]) -
         code = "aperture_range" if section == "apertures" and text != EXTRAPOLATED else "extrapolated"
         marks |= by_entry(code, section, names, outside & np.array([each == text for each in texts])[:, None], text)
     return marks
-
-
-def _fill_apertures(system: System, media: Media, transmitted: Real, doubt: Real) -> list[Leak]:
-    """Equal openings get the same leak, whose arrays are rows of those that are filled."""
-    apertures, known, leaks = list(system.apertures.values()), dict[Hashable, int](), list[Leak]()
-    firsts = [known.setdefault(cache_key(aperture), row) for row, aperture in enumerate(apertures)]
-    plain = {row: apertures[row] for row in known.values() if is_plain(apertures[row])}
-    ready = plain_leaks(plain, media.wavenumber, transmitted, doubt) if len(plain) >= _FEWEST_AT_ONCE else {}
-    for row, (name, aperture, first) in enumerate(zip(system.apertures, apertures, firsts, strict=True)):
-        if row in ready:
-            leaks.append(ready[row])
-            continue
-        try:
-            leak = leaks[first] if first < row else leak_of(aperture, media)
-        except RefusedError as error:
-            raise origin_of(system).error([error.problem(name)]) from None
-        np.multiply(leak.transmitted, aperture.count, out=transmitted[row])
-        doubt[row] = leak.doubt if aperture.count else 1
-        is_own = first == row and aperture.count == 1
-        leaks.append(replace(leak, transmitted=transmitted[row], doubt=doubt[row]) if is_own else leak)
-    return leaks
 
 
 def _fill_receivers(system: System, media: Media, topology: Topology, received: Real) -> Marks:
@@ -189,11 +163,10 @@ def _of_walls(system: System, media: Media, topology: Topology) -> Real:
     losses = by_material @ np.array([media.wall_absorption(wall) for wall in columns])
     of_boxes = np.where(np.isnan(topology.boxes[:, :1]), 0, topology.surface)
 
-    def near_edges(rows: slice) -> None:
-        losses[rows] *= overmoded.box_wall_factor(media.frequency, topology.capacity[rows], of_boxes[rows])
+    def near_edges(loss: Real, *frequency_and_sizes: Real) -> Real:
+        return loss * overmoded.box_wall_factor(*frequency_and_sizes)
 
-    in_blocks(near_edges, *losses.shape)
-    return np.asarray(losses)
+    return topology.formulas.one(near_edges, losses, media.frequency, topology.capacity, of_boxes, out=losses)
 
 
 def _stated_loss(volume: Volume, media: Media) -> Real:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from emtopo.analysis.apertures.dipoles import Dipoles, dipoles_of
+from emtopo.analysis.apertures.leak_rows import LeakRows
 from emtopo.analysis.apertures.transmission import Leak
 from emtopo.analysis.apertures.worst_wave import Face
 from emtopo.analysis.cavities.topology import Topology
@@ -42,7 +43,7 @@ class CavityNetwork:
     media: Media
     wiring: WiringTerms
     topology: Topology
-    leaks: list[Leak]
+    apertures: LeakRows
     sections: Real  # the links, and then the receivers
     wall_loss: Real
     absorbed: Real
@@ -56,6 +57,10 @@ class CavityNetwork:
     @property
     def frequency(self) -> Real:
         return self.media.frequency
+
+    @property
+    def leaks(self) -> list[Leak]:
+        return self.apertures.leaks
 
     @property
     def transmitted(self) -> Real:
@@ -77,10 +82,18 @@ class CavityNetwork:
         lost = self.topology.summing(self.topology.holders[rows]) @ echoes
         return replace(self, sections=sections, absorbed=self.absorbed + lost, total=self.total + lost)
 
-    @cached_property
+    @property
     def transmitting(self) -> CavityNetwork:
         """As a measurement of Q or of a gain finds it, with each antenna that a source drives in its own signal."""
-        return self.with_echoes(self.senders, 1.0) if len(self.senders) else replace(self)
+        return self._echoing if len(self.senders) else self
+
+    @cached_property
+    def _echoing(self) -> CavityNetwork:
+        return self.with_echoes(self.senders, 1.0)
+
+    @cached_property
+    def modal_overlap(self) -> Real:
+        return self.topology.formulas.one(overmoded.modal_overlap, self.frequency, self.total)
 
     @cached_property
     def outer_apertures(self) -> list[tuple[int, int, str]]:
@@ -109,11 +122,17 @@ class CavityNetwork:
         lost = self.topology.from_outer @ transmitted[self.topology.outer]
         return np.add(lost, absorbed, out=None if np.iscomplexobj(absorbed) else lost)
 
-    def respond(self, powers: Real, absorbed: Any = None, transmitted: Real | None = None) -> Real:
-        """Power density by case, volume and column, with the model's own cross-sections or with those given."""
+    def respond(
+        self, powers: Real, absorbed: Any = None, transmitted: Real | None = None, is_rough: bool = False
+    ) -> Real:
+        """Power density by case, volume and column, with the model's own cross-sections or with those given.
+
+        `is_rough` is for an estimate, which five digits serve.
+        """
         absorbed = self.absorbed if absorbed is None else absorbed
         transmitted = self.transmitted if transmitted is None else transmitted
-        return self.topology.graph.solve(self.lost(absorbed, transmitted), transmitted, powers, self.topology.inner)
+        solve = self.topology.graph.solve_roughly if is_rough else self.topology.graph.solve
+        return solve(self.lost(absorbed, transmitted), transmitted, powers, self.topology.inner)
 
     def solve(self, powers: Real) -> Real:
         """As `respond`, but raises `ModelError` where power is fed to volumes that cannot lose it."""

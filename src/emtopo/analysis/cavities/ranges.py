@@ -8,6 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -18,9 +20,7 @@ from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.wiring_terms import CABLE_DOUBT
 from emtopo.analysis.validity import Cause, Marks, by_entry, merged, moved, unmarked
 from emtopo.arrays import Index, Mask, Real, covering
-from emtopo.physics.cavities.overmoded import LEAST_MODES, modal_overlap, mode_counts
-from emtopo.physics.constants import LIGHT
-from emtopo.solvers.chunks import by_rows, mapped
+from emtopo.physics.cavities.overmoded import LEAST_MODES, mode_counts
 
 TOLERATED = 10**0.1  # 1 dB
 NOT_DIFFUSE_DOUBT = 10.0  # how much more may pass into, out of or within a volume that has no diffuse field
@@ -40,7 +40,7 @@ class Doubted:
     part: Index | slice
     leaks: Real
     halved: Real | float
-    fed: Real
+    fed: Real | float
 
     def powers(self, feed: Feed) -> Real:
         powers = feed.powers(self.part, self.leaks[feed.network.topology.outer])
@@ -69,18 +69,14 @@ class Ranges:
         network, links = self.network, slice(len(self.network.topology.sides))
         if not network.marks and not network.unsure_losses:
             return self.volumes
-        sums = network.topology.link_sums(network.topology.sides, np.arange(links.stop))
+        formulas = network.topology.formulas
 
         def shift(causes: Collection[Cause]) -> Real:
             doubted = [network.marks[cause][links] for cause in causes if cause in network.marks]
             unsure = [network.unsure_losses[cause] for cause in causes if cause in network.unsure_losses]
-
-            def added(rows: slice) -> Real:
-                is_doubted = ~unmarked((each[rows] for each in doubted), network.doubt[rows].shape)
-                return (network.doubt[rows] - 1) * is_doubted
-
-            raised = sums.weighted(network.transmitted, by_rows(added, *network.doubt.shape))
-            higher = mapped(lambda total, more: _ratio(total + more, total), network.total, raised)
+            added = formulas.one(_doubted_share, network.doubt, *doubted)
+            raised = network.topology.all_sums.weighted(network.transmitted, added)
+            higher = formulas.one(lambda total, more: _ratio(total + more, total), network.total, raised, out=raised)
             return np.maximum(higher, _ratio(network.total - sum(unsure) / 2, network.total)) if unsure else higher
 
         causes = [cause for cause in self.causes if cause not in self.volumes]
@@ -102,7 +98,12 @@ class Ranges:
         if not (part := covering(np.any(list(acting.values()), axis=0))).stop:
             return {}
         is_moved = np.zeros(density.shape, bool)
-        is_moved[..., part] = mapped(_ratio, raised(causes, part), density[..., part]) > TOLERATED
+        self.network.topology.formulas.one(
+            lambda changed, nominal: _ratio(changed, nominal) > TOLERATED,
+            raised(causes, part),
+            density[..., part],
+            out=is_moved[..., part],
+        )
         is_moved &= unmarked(self.volumes.values(), density.shape[1:])
         shared = is_moved.any(axis=(0, 1)) & (np.sum(list(acting.values()), axis=0) > 1)
 
@@ -129,43 +130,32 @@ class Ranges:
         network, topology = self.network, self.network.topology
         shape = network.total[:, part].shape
         diffuse = unmarked((self.volumes[cause][:, part] for cause in causes if cause in self.volumes), shape)
-        sides = np.concatenate([diffuse, np.ones_like(diffuse[:1])])
         doubted = [network.marks[cause][: len(topology.sides), part] for cause in causes if cause in network.marks]
-
-        def factor(rows: slice | Index) -> Real:
-            own_range = network.doubt[rows][:, part]
-            factors = 1 + (own_range - 1) * ~unmarked((each[rows] for each in doubted), own_range.shape)
-            first, second = topology.sides[rows].T
-            factors[~(sides[first] & sides[second])] *= NOT_DIFFUSE_DOUBT
-            return factors
-
+        leaks = topology.formulas.one(lambda *given: 1 + _doubted_share(*given), network.doubt[:, part], *doubted)
         halved = sum(network.unsure_losses[cause][:, part] for cause in causes if cause in network.unsure_losses) / 2
-        return Doubted(
-            causes,
-            part,
-            by_rows(factor, len(topology.sides), shape[1]),
-            halved,
-            np.where(diffuse, 1, NOT_DIFFUSE_DOUBT),
-        )
+        if diffuse.all():
+            return Doubted(causes, part, leaks, halved, 1.0)
+        sides, (first, second) = np.concatenate([diffuse, np.ones_like(diffuse[:1])]), topology.sides.T
+        np.multiply(leaks, NOT_DIFFUSE_DOUBT, out=leaks, where=~(sides[first] & sides[second]))
+        return Doubted(causes, part, leaks, halved, np.where(diffuse, 1, NOT_DIFFUSE_DOUBT))
 
     def _balanced(self, feeds: Sequence[Feed], doubted: Doubted) -> Real:
         part = doubted.part
-        raised = mapped(np.multiply, self.network.transmitted[:, part], doubted.leaks)
+        raised = self.network.topology.formulas.one(np.multiply, self.network.transmitted[:, part], doubted.leaks)
         solutions = by_network(
-            feeds, doubted.powers, lambda each, fed: each.respond(fed, each.absorbed[:, part] - doubted.halved, raised)
+            feeds,
+            doubted.powers,
+            lambda each, fed: each.respond(fed, each.absorbed[:, part] - doubted.halved, raised, is_rough=True),
         )
         return np.array([feed.combined(cases, part) for feed, cases in zip(feeds, solutions, strict=True)])
 
 
 def ranges_of(network: CavityNetwork) -> Ranges:
     topology, volumes = network.topology, network.system.volumes
-    modes = by_rows(
-        lambda rows: mode_counts(network.frequency, topology.capacity[rows], topology.boxes[rows]), *network.total.shape
-    )
+    modes = topology.formulas.one(mode_counts, network.frequency, topology.capacity, *topology.box_lengths)
     black = topology.surface / 4
-    with np.errstate(divide="ignore"):
-        index = black / network.transmitting.total
-    holes = slice(len(network.leaks))
+    index = topology.formulas.one(np.divide, black, network.transmitting.total)
+    holes = slice(len(network.system.apertures))
     opened = topology.from_links[:, holes] @ network.transmitted[holes] if network.wiring.leaks else network.opened
     few = modes < LEAST_MODES
     mostly_open = ~few & (opened > _MOST_OPEN * black)
@@ -186,22 +176,20 @@ def ranges_of(network: CavityNetwork) -> Ranges:
 
 def low_overlap(network: CavityNetwork) -> Marks:
     """By volume and frequency, where the distributions of a diffuse field do not hold."""
-    total, capacity = network.total, network.topology.capacity
-
-    def is_low(rows: slice) -> Mask:
-        with np.errstate(divide="ignore"):
-            decay_time = capacity[rows] / LIGHT / total[rows]
-        return modal_overlap(network.frequency, decay_time, capacity[rows]) < LEAST_OVERLAP
-
     text = "the modal overlap is below 1 {span}, where the field's peaks can exceed these statistics."
-    return by_entry("low_overlap", "volumes", list(network.system.volumes), by_rows(is_low, *total.shape), text)
+    return by_entry("low_overlap", "volumes", list(network.system.volumes), network.modal_overlap < LEAST_OVERLAP, text)
+
+
+def _doubted_share(doubt: Real, *marks: Mask) -> Real:
+    """How much more links may leak, as a share of their own leak, where any of these marks applies."""
+    return (doubt - 1) * reduce(or_, marks, np.zeros(1, bool))
 
 
 def _ratio(changed: Real, nominal: Real) -> Real:
     """The larger over the smaller, and 1 where both are zero."""
     larger, smaller = np.maximum(changed, nominal), np.minimum(changed, nominal)
-    with np.errstate(divide="ignore", over="ignore"):
-        return np.divide(larger, smaller, out=np.ones(larger.shape), where=larger != 0)
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        return np.where(larger <= 0, 1, larger / smaller)
 
 
 def _blamed(is_moved: Mask, causes: Sequence[Cause], shift: Callable[[Cause], Real]) -> Marks:

@@ -25,7 +25,7 @@ from emtopo.model.lookup import home_of
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.physics.cavities import overmoded
 from emtopo.physics.constants import ETA_0, LIGHT
-from emtopo.solvers.chunks import by_rows, in_blocks, mapped
+from emtopo.solvers.formulas import Picked
 from emtopo.variables import LEAK_ENDS
 
 
@@ -70,16 +70,22 @@ def _shielding(balance: Balance, levels: Levels, wanted: Collection[str]) -> Fin
 
 
 def _fields(balance: Balance, levels: Levels, gaps: Gaps) -> Findings:
-    network, density, topology = balance.network, levels.fields[0], balance.network.topology
-    values = {
-        "power_density": mapped(np.array, density),
-        "energy_density": mapped(lambda electric, magnetic: (electric + magnetic) / (2 * LIGHT), *levels.fields),
-        "e_field": mapped(lambda level: np.sqrt(ETA_0 * level), density),
-        "e_component": mapped(lambda level: np.sqrt(ETA_0 / 3 * level), density),
-        "received_power": mapped(lambda level: network.ideal_antenna * level, density),
-        "absorbed_power": np.array([feed.network.received for feed in balance.feeds])
-        * balance.local[:, balance.nodes.of_receivers],
-    }
+    network, topology = balance.network, balance.network.topology
+
+    def measures(electric: Real, magnetic: Real) -> list[Real]:
+        field = np.sqrt(ETA_0 * electric)
+        return [
+            +electric,
+            (electric + magnetic) * (0.5 / LIGHT),
+            field,
+            field * 3**-0.5,
+            network.ideal_antenna * electric,
+        ]
+
+    names = "power_density", "energy_density", "e_field", "e_component", "received_power"
+    values = dict(zip(names, topology.formulas.several(measures, *levels.fields), strict=True))
+    received = np.array([feed.network.received for feed in balance.feeds])
+    values["absorbed_power"] = received * balance.local[:, balance.nodes.of_receivers]
     findings = Findings(values, {"volume": list(network.system.volumes), "receiver": list(topology.receivers)})
     findings.mark("valid", marks := balance.with_reference(levels.marks))
     findings.mark("component_valid", merged(marks, balance.volume_marks))
@@ -145,9 +151,8 @@ def _net_powers(balance: Balance, case: int) -> Real:
     """Under a searched wave, each aperture is taken with the wave that is worst for its quieter side."""
     network, feed, level = balance.network, balance.feeds[case], balance.local[case]
     first, second = balance.nodes.of_sides.T
-    net = by_rows(
-        lambda links: network.transmitted[links] * (level[first[links]] - level[second[links]]),
-        *network.transmitted.shape,
+    net = network.topology.formulas.one(
+        lambda link, near, far: link * (near - far), network.transmitted, Picked(level, first), Picked(level, second)
     )
     if feed.worst:
         a, b = balance.nodes.of_sides[network.topology.inner].T
@@ -181,27 +186,27 @@ def _cable_losses(balance: Balance, gaps: Gaps) -> Findings:
 
 
 def _modal(balance: Balance) -> Findings:
-    network, ranges, volumes = balance.network.transmitting, balance.ranges, balance.network.system.volumes.values()
-    findings, capacity = Findings(), network.topology.capacity
+    network, ranges, topology, findings = (
+        balance.network.transmitting,
+        balance.ranges,
+        balance.network.topology,
+        Findings(),
+    )
     findings.mark("q_valid", of_losses := ranges.of_losses())
     findings.mark("decay_time_valid", merged(of_losses, returning(network)))
-    decay_time, q, overlap = (np.empty(network.total.shape) for _ in range(3))
 
-    def fill(rows: slice) -> None:
-        with np.errstate(divide="ignore"):
-            np.divide(capacity[rows] / LIGHT, network.total[rows], out=decay_time[rows])
-        np.multiply(2 * np.pi * network.frequency, decay_time[rows], out=q[rows])
-        overlap[rows] = overmoded.modal_overlap(network.frequency, decay_time[rows], capacity[rows])
+    def decay(total: Real, capacity: Real) -> tuple[Real, Real]:
+        return (time := capacity / LIGHT / total), 2 * np.pi * network.frequency * time
 
-    in_blocks(fill, *network.total.shape)
+    decay_time, q = topology.formulas.several(decay, network.total, topology.capacity)
     findings.values = {
         "q": q,
         "absorption": network.absorbed,
         "decay_time": decay_time,
         "modes": ranges.modes,
-        "modal_overlap": overlap,
+        "modal_overlap": network.modal_overlap,
         "reverberation_index": ranges.reverberation_index,
-        "lowest_usable_frequency": np.array([overmoded.lowest_usable_frequency(v.capacity, v.box) for v in volumes]),
+        "lowest_usable_frequency": overmoded.lowest_usable_frequencies(topology.capacity, *topology.box_lengths)[:, 0],
     }
     for marks in (ranges.volumes, network.marks, network.unsure_losses):
         findings.mark(ITSELF, {cause: any_along(where, 0) for cause, where in marks.items()})

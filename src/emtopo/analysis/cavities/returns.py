@@ -13,9 +13,9 @@ from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.topology import Topology
 from emtopo.analysis.findings import Findings
 from emtopo.analysis.validity import Marks, by_entry
-from emtopo.arrays import Index, Real
+from emtopo.arrays import Index, Mask, Real
 from emtopo.physics.constants import LIGHT
-from emtopo.solvers.chunks import by_rows, mapped
+from emtopo.solvers.formulas import Picked
 
 MEASURED = ("measured_q", "measured_decay_time")
 _MOST_UNASKED, _WORKSPACE = 400_000, 2**22  # values of Z
@@ -85,13 +85,20 @@ def returning(network: CavityNetwork) -> Marks:
     if not len(pairs):
         return {}
     # A share link²/(total·total′) comes back, later by the neighbour's decay time over the volume's own.
-    sums, (size, count) = topology.link_sums(pairs, np.arange(len(pairs))), network.total.shape
-    squares = by_rows(lambda rows: np.square(adding[rows] @ network.transmitted), len(pairs), count)
-    inverse = mapped(lambda total: 1 / np.maximum(total, _SEALED), network.total)
-    delayed = sums.brought(squares, by_rows(lambda rows: topology.capacity[rows] * inverse[rows] ** 2, size, count))
-    echo = sums.brought(squares, inverse)
-    is_longer = by_rows(
-        lambda rows: echo[rows] * inverse[rows] + delayed[rows] / topology.capacity[rows] > _NOTICED, size, count
+    sums, formulas = topology.link_sums(pairs, np.arange(len(pairs))), topology.formulas
+    squares = formulas.one(np.square, Picked(network.transmitted, adding.indices[adding.indptr[:-1]].astype(np.intp)))
+    if len(parallel := np.flatnonzero(np.diff(adding.indptr) > 1)):
+        squares[parallel] = np.square(adding[parallel] @ network.transmitted)
+
+    def sent_back(total: Real, capacity: Real) -> tuple[Real, Real]:
+        return (inverse := 1 / np.maximum(total, _SEALED)), capacity * inverse**2
+
+    def is_noticed(echo: Real, delayed: Real, inverse: Real, capacity: Real) -> Mask:
+        return echo * inverse + delayed / capacity > _NOTICED
+
+    levels = formulas.several(sent_back, network.total, topology.capacity)
+    is_longer = formulas.one(
+        is_noticed, *(sums.brought(squares, each) for each in levels), levels[0], topology.capacity
     )
     text = "{span} power comes back from its neighbours, so its `decay_time` is shorter than would be measured."
     return by_entry("power_returns", "volumes", list(network.system.volumes), is_longer, text)

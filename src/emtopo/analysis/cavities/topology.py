@@ -13,7 +13,9 @@ from emtopo.arrays import Index, Real
 from emtopo.model.cavities.contents import Absorber, Antenna
 from emtopo.model.system import System
 from emtopo.model.values.fields import EXTERIOR
+from emtopo.physics.cavities.overmoded import box_lengths
 from emtopo.solvers.balance import BalanceGraph
+from emtopo.solvers.formulas import Formulas
 from emtopo.solvers.link_sums import LinkSums
 
 OUTSIDE = -1  # the exterior's row
@@ -27,6 +29,7 @@ class Topology:
         self.capacity = np.array([volume.capacity for volume in system.volumes.values()])[:, None]
         self.surface = np.array([volume.surface for volume in system.volumes.values()])[:, None]
         self.boxes = np.array([volume.box or (np.nan,) * 3 for volume in system.volumes.values()])
+        self.box_lengths = box_lengths(self.boxes)
         self.homes = np.array([self.rows[volume] for volume in wiring.volumes], np.intp)  # of each stretch of wiring
         sides = [self.rows[side] for aperture in system.apertures.values() for side in aperture.between]
         sides += [self.homes[side] for leak in wiring.leaks for side in leak.sides]
@@ -45,6 +48,11 @@ class Topology:
         return remembered(("graph", size, edges.tobytes()), lambda: BalanceGraph(size, edges))
 
     @cached_property
+    def formulas(self) -> Formulas:
+        """Compiled if the balance is, which then has loaded the compiler already."""
+        return Formulas(self.graph.is_large(1))
+
+    @cached_property
     def neighbours(self) -> tuple[Index, sparse.csr_array]:
         """Each pair of volumes that links join, and the matrix that adds up the links of each pair."""
         size = len(self.capacity)
@@ -53,8 +61,12 @@ class Topology:
         return np.column_stack(np.divmod(keys, size)), adding
 
     def link_sums(self, sides: Index, rows: Index) -> LinkSums:
-        size, key = len(self.capacity), (sides.tobytes(), rows.tobytes(), is_large := self.graph.is_large(1))
+        size, key = len(self.capacity), (sides.tobytes(), rows.tobytes(), is_large := self.formulas.is_compiled)
         return remembered(("link sums", size, key), lambda: LinkSums(size, sides, rows, is_large))
+
+    @cached_property
+    def all_sums(self) -> LinkSums:
+        return self.link_sums(self.sides, np.arange(len(self.sides)))
 
     @cached_property
     def _inner_sums(self) -> LinkSums:

@@ -52,7 +52,7 @@ class Ledger:
         losses += [
             (own, f"{links[link]}, absorbed", network.system.apertures[links[link]].count * absorbed[side])
             for link, side, own, _ in ends
-            if link < len(network.leaks) and (absorbed := network.leaks[link].absorbed)
+            if link < len(network.system.apertures) and (absorbed := network.leaks[link].absorbed)
         ]
         losses += [
             (int(network.topology.holders[row]), name, network.received[row])

@@ -10,19 +10,14 @@ from emtopo.analysis.cavities.ranges import LEAST_OVERLAP
 from emtopo.analysis.few_modes.unplaced import Parts, Unplaced
 from emtopo.arrays import Real
 from emtopo.physics.cavities import few_modes
-from emtopo.solvers.chunks import in_blocks
 
 _PLENTY = 1.3  # the overlap from which a mean is judged as it is; the envelope fades out above 1
 _MATCHED = 2.0  # a source gives at most its available power, which one mode may crowd into the working volume
 
 
-def overlap_of(network: CavityNetwork, rows: slice = slice(None)) -> Real:
-    return network.total[rows] * (network.media.wavenumber / np.pi) ** 2
-
-
 def envelope_weight(unplaced: Unplaced, network: CavityNetwork) -> Real:
     """By volume and frequency: 1 where a limit is judged on the envelope, and 0 where it is judged on the mean."""
-    weight = np.log(_PLENTY / np.clip(overlap_of(network), LEAST_OVERLAP, _PLENTY)) / np.log(_PLENTY / LEAST_OVERLAP)
+    weight = np.log(_PLENTY / np.clip(network.modal_overlap, LEAST_OVERLAP, _PLENTY)) / np.log(_PLENTY / LEAST_OVERLAP)
     weight[:, unplaced.low] = np.maximum(weight[:, unplaced.low], few_modes.fading(unplaced.modes[:, unplaced.low]))
     return weight
 
@@ -30,51 +25,50 @@ def envelope_weight(unplaced: Unplaced, network: CavityNetwork) -> Real:
 def envelope_of(unplaced: Unplaced, feed: Feed, parts: Parts, entering: Real | None, weight: Real | None) -> Real:
     """E and H by volume and frequency. `weight` is how far each volume's own resonances count, if not fully."""
     network, topology, low = feed.network, feed.network.topology, unplaced.low
-    factor, excess = np.empty((2, *parts.modal.shape))
-    skirted = parts.modal.copy() if low.stop else parts.modal
-
-    def own_factor(rows: slice) -> Real:
-        return np.minimum(factor[rows], _MATCHED * network.total[rows] / (network.absorbed[rows] + 1e-100))
-
-    def alone(rows: slice) -> None:
-        """Each volume's own resonances, and what they add to its level."""
-        absorbed, opened = network.absorbed[rows], network.opened[rows]
-        peak = few_modes.resonance_factor(unplaced.k, absorbed, opened)
-        factor[rows] = peak = peak if weight is None else peak ** weight[rows]
-        if low.stop:
-            size, gate = (topology.capacity[rows], unplaced.first[rows]), unplaced.gate[rows, low]
-            below = few_modes.skirt(unplaced.k[low], *size, absorbed[:, low], opened[:, low])
-            skirted[rows, low] *= np.where(gate < 1, np.maximum(below / gate, 1 / peak[:, low]), 1)
-        added = skirted[rows] * peak - parts.modal[rows]
-        np.maximum(added + parts.own[rows] * (own_factor(rows) - 1) if parts.has_own else added, 0, out=excess[rows])
-
-    in_blocks(alone, *excess.shape)
+    formulas, skirted = topology.formulas, parts.modal
+    factor = formulas.one(few_modes.resonance_factor, unplaced.k, network.absorbed, network.opened)
+    if weight is not None:
+        formulas.one(np.power, factor, weight, out=factor)
+    if low.stop:
+        skirted = parts.modal.copy()
+        tables = (each[:, low] for each in (factor, unplaced.gate, network.absorbed, network.opened))
+        skirted[:, low] *= formulas.one(_below_onset, *tables, unplaced.k[low], topology.capacity, unplaced.first)
+    excess = formulas.one(_excess, factor, skirted, parts.modal)
+    if parts.has_own:
+        own_factor = np.minimum(factor, _MATCHED * network.total / (network.absorbed + 1e-100))
+        excess += parts.own * (own_factor - 1)
     if len(topology.inner):
-        fed = topology.passed_on(network.transmitted, excess, parts.fields[1])
+        fed = topology.passed_on(network.transmitted, np.maximum(excess, 0, out=excess), parts.fields[1])
         losses = unplaced.gated(network, slice(None), network.transmitted) if low.stop else None
-        raised = network.respond(fed[None], losses)[0]
+        raised = network.respond(fed[None], losses, is_rough=True)[0]
     else:
         raised = np.zeros(excess.shape)
-
-    def with_upstream(rows: slice) -> None:
-        """This takes the place of `excess`."""
-        mean = parts.mean[rows]
-        in_series = few_modes.in_series(
-            factor[rows], 1 + np.divide(raised[rows], mean, out=raised[rows], where=mean > 0)
-        )
-        if parts.has_own:
-            # Only what is put into the volume itself is limited by its source.
-            direct = np.minimum(feed.injected[rows] / (network.total[rows] + 1e-100), parts.own[rows])
-            excess[rows] = (skirted[rows] + (parts.own[rows] - direct)) * in_series + direct * own_factor(rows)
-        else:
-            np.multiply(skirted[rows], in_series, out=excess[rows])
-
-    in_blocks(with_upstream, *excess.shape)
+    if parts.has_own:
+        # Only what is put into the volume itself is limited by its source.
+        direct = np.minimum(feed.injected / (network.total + 1e-100), parts.own)
+        skirted = skirted + (parts.own - direct)
+    formulas.one(_with_upstream, skirted, factor, raised, parts.mean, out=excess)
+    if parts.has_own:
+        excess += direct * own_factor
     if entering is None:
         return np.broadcast_to(np.maximum(excess, parts.mean, out=excess), parts.fields.shape)
     envelope = np.array([excess, excess])
     envelope[..., low] += few_modes.NEAR_ENVELOPE * unplaced.near(entering, excess[:, low], low)
     return np.maximum(envelope, parts.fields, out=envelope)
+
+
+def _below_onset(peak: Real, gate: Real, absorbed: Real, opened: Real, k: Real, volume: Real, first: Real) -> Real:
+    """What the skirt of the first mode multiplies a level by, before its `peak` does."""
+    return np.where(gate < 1, np.maximum(few_modes.skirt(k, volume, first, absorbed, opened) / gate, 1 / peak), 1)
+
+
+def _excess(peak: Real, skirted: Real, modal: Real) -> Real:
+    """What a volume's own resonances add to its level."""
+    return skirted * peak - modal
+
+
+def _with_upstream(level: Real, peak: Real, raised: Real, mean: Real) -> Real:
+    return level * few_modes.in_series(peak, 1 + np.where(mean > 0, raised / mean, raised))
 
 
 def with_ripple(feed: Feed, levels: Real) -> Real:

@@ -11,7 +11,7 @@ from emtopo.analysis.cavities.balance import Balance
 from emtopo.analysis.cavities.levels import SHARES, Levels
 from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.ranges import LEAST_OVERLAP, TOLERATED
-from emtopo.analysis.few_modes.envelopes import envelope_of, envelope_weight, overlap_of, with_ripple
+from emtopo.analysis.few_modes.envelopes import envelope_of, envelope_weight, with_ripple
 from emtopo.analysis.few_modes.marks import unplaced_marks
 from emtopo.analysis.few_modes.unplaced import Parts, Unplaced
 from emtopo.analysis.validity import RIPPLE, Cause, marks_where, moved
@@ -112,10 +112,10 @@ def _fill_spread(
     """By the share of such volumes that stay below it, a level by volume and frequency."""
 
     def fill(rows: slice) -> None:
-        near, overlap = None, overlap_of(network, rows)
+        near, overlap = None, network.modal_overlap[rows]
         if unplaced.low.stop:
             near = parts.near[0, rows] / (parts.fields[0, rows] + 1e-300)
-            overlap *= unplaced.onset[rows]
+            overlap = overlap * unplaced.onset[rows]
         for level, factor in zip(levels.values(), few_modes.levels(near, overlap, levels), strict=True):
             np.multiply(mean[rows], factor, out=level[rows])
 
@@ -125,7 +125,7 @@ def _fill_spread(
 def _is_chained(unplaced: Unplaced, balance: Balance, case: int) -> Mask:
     """Where a good share of a volume's power comes from a neighbour whose own level scatters."""
     network = balance.feeds[case].network
-    scatters = (overlap_of(network) < LEAST_OVERLAP) | unplaced.is_few
+    scatters = (network.modal_overlap < LEAST_OVERLAP) | unplaced.is_few
     is_chained, part = np.zeros(scatters.shape, bool), covering(any_along(scatters, 0))
     if len(network.topology.inner) and part.stop:
         density = balance.density[case][:, part]

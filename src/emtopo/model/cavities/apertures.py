@@ -75,6 +75,11 @@ class Aperture(Model):
             yield Problem(("along",), f'this is at {angle:.0f}° to "normal"; it must lie in the wall, at 90°.')
 
     @property
+    def outline(self) -> openings.Circle | openings.Ellipse | openings.Rectangle | None:
+        """That of one hole, if a width and a height describe it."""
+        return self.circle or self.ellipse or self.rectangle
+
+    @property
     def is_ring_of_slots(self) -> bool:
         return bool(self.ring and self.ring.bridges > 1)
 

@@ -6,8 +6,7 @@ The two asymptotes are those of [Hill1994], from Bethe's dipoles and from geomet
 from __future__ import annotations
 
 import math
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import elliprd
@@ -34,24 +33,19 @@ class Hole(NamedTuple):
     cut_off: float  # the wavenumber from which a tube of this outline carries a wave
 
 
-def ellipse(width: float, height: float) -> Hole:
-    """Carlson's integral gives the polarisabilities of every aspect, the circle included, without cancellation."""
-    along_x, along_y = _unit_ellipse(height / width)
-    along_x, along_y = width**3 * along_x, width**3 * along_y
+def ellipse(width: Any, height: Any) -> Hole:
+    """Carlson's integral gives the polarisabilities of every aspect without cancellation. Sizes may be arrays."""
+    square = (height / width) ** 2 / 4
+    along_x, along_y = (math.pi * width**3 / elliprd(0, *axes) for axes in ((square, 1 / 4), (1 / 4, square)))
     electric = 1 / (1 / along_x + 1 / along_y)
-    breadth, length = sorted((width, height))
+    breadth, length = np.minimum(width, height), np.maximum(width, height)
     return Hole(math.pi * width * height / 4, electric, along_x, along_y, length, breadth, 2 * _CIRCLE_CUT_OFF / length)
 
 
-@lru_cache(maxsize=256)
-def _unit_ellipse(aspect: float) -> tuple[float, float]:
-    return math.pi / float(elliprd(0, aspect**2 / 4, 1 / 4)), math.pi / float(elliprd(0, 1 / 4, aspect**2 / 4))
-
-
-def rectangle(width: float, height: float) -> Hole:
+def rectangle(width: Any, height: Any) -> Hole:
     """Polarised like the ellipse of equal area and aspect."""
     alike = ellipse(2 * width / math.sqrt(math.pi), 2 * height / math.sqrt(math.pi))
-    breadth, length = sorted((width, height))
+    breadth, length = np.minimum(width, height), np.maximum(width, height)
     return alike._replace(length=length, breadth=breadth, cut_off=math.pi / length)
 
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from emtopo.arrays import Real
@@ -16,37 +14,40 @@ PERSON_BAND = (1e9, 30e9)
 
 def mode_count(frequency: Real, volume: float, box: tuple[float, float, float] | None = None) -> Real:
     """Modes below each frequency: Weyl's 8πV/(3λ³), less (a + b + d)/λ − ½ in a box (4.1)."""
-    return mode_counts(frequency, np.array([[volume]]), np.array([box or (np.nan,) * 3]))[0]
+    return mode_counts(frequency, np.array(volume), *box_lengths(np.array(box or (np.nan,) * 3)))
 
 
-def mode_counts(frequency: Real, volumes: Real, boxes: Real) -> Real:
-    """The same with a row for each cavity. The sides of one that is no box are not-a-number."""
+def box_lengths(boxes: Real) -> tuple[Real, Real]:
+    """The sum of each box's sides, and the longest. The sides of what is no box are not-a-number, and give 0 and ∞."""
+    return np.nansum(boxes, axis=-1, keepdims=True), np.fmin(boxes.max(axis=-1, keepdims=True), np.inf)
+
+
+def mode_counts(frequency: Real, volumes: Real, edges: Real, longest: Real) -> Real:
+    """As `mode_count`, with a row for each cavity and from its `box_lengths`."""
     per_wavelength = frequency / LIGHT
-    modes = volumes * (8 * np.pi / 3 * per_wavelength**3)
-    modes -= np.nan_to_num(boxes.sum(axis=1, keepdims=True)) * per_wavelength - 0.5 * np.isfinite(boxes[:, :1])
+    modes = volumes * (8 * np.pi / 3 * per_wavelength**3) - (edges * per_wavelength - 0.5 * (edges > 0))
     # A box's smoothed count tends to ½ towards DC, far below the first mode.
-    modes[per_wavelength < 0.5 / boxes.max(axis=1, keepdims=True)] = 0
-    return np.maximum(modes, 0, out=modes)
+    return np.maximum(modes, 0) * (per_wavelength >= 0.5 / longest)
 
 
 def lowest_usable_frequency(
     volume: float, box: tuple[float, float, float] | None = None, modes: int = LEAST_MODES
 ) -> float:
     """Where `mode_count` reaches so many: by default, the least that the statistics need."""
-    edges, constant = (sum(box), 0.5) if box else (0.0, 0.0)
-    cubic = 8 * math.pi / 3 * volume
-    # Newton's method falls steadily onto the cubic's one positive root from this bound above it.
-    root = (modes / cubic) ** (1 / 3) + math.sqrt(edges / cubic)
-    for _ in range(8):
-        root -= (cubic * root**3 - edges * root + constant - modes) / (3 * cubic * root**2 - edges)
-    return LIGHT * max(root, 1 / (2 * max(box)) if box else 0)
+    return float(lowest_usable_frequencies(np.array(volume), *box_lengths(np.array(box or (np.nan,) * 3)), modes)[0])
 
 
-def modal_overlap(frequency: Real, decay_time: Real, volume: Real) -> Real:
-    """How many modes lie within the bandwidth of one: 8πV/(λ³Q)."""
-    overlap = volume / decay_time
-    overlap *= 4 * frequency**2 / LIGHT**3
-    return overlap
+def lowest_usable_frequencies(volumes: Real, edges: Real, longest: Real, modes: int = LEAST_MODES) -> Real:
+    """By Cardano's formula for the one positive root of that cubic, which here subtracts no near numbers."""
+    cubic = 8 * np.pi / 3 * volumes
+    third, half = edges / (3 * cubic), (modes - 0.5 * (edges > 0)) / (2 * cubic)
+    root = (half + np.sqrt(half**2 - third**3 + 0j)) ** (1 / 3)
+    return LIGHT * np.maximum((root + third / root).real, 0.5 / longest)
+
+
+def modal_overlap(frequency: Real, cross_section: Real) -> Real:
+    """How many modes lie within the bandwidth of one: 8πV/(λ³Q), which is 4σ/λ² for all of a cavity's losses."""
+    return cross_section * (2 * frequency / LIGHT) ** 2
 
 
 def box_wall_factor(frequency: Real, volume: Real | float, area: Real | float) -> Real:

@@ -15,7 +15,7 @@ from numba.extending import overload
 from emtopo.arrays import Index, Real
 from emtopo.solvers import elimination
 from emtopo.solvers.vector_code.compiler import kernel
-from emtopo.solvers.vector_code.rows import ROW_BYTES, load, plus, store, times
+from emtopo.solvers.vector_code.rows import ROW_BYTES, load, load_part, plus, store, store_part, times
 
 __all__ = ["ROW_BYTES", "factorise", "gather", "scatter", "substitute"]
 
@@ -32,6 +32,13 @@ def _collect(
 ) -> None:
     """Three neighbours share each reading of a further link, and their sums stay in registers."""
     end, ends = starts[first + 1], starts[first + 1 : first + count + 1]
+    if count == 1:  # most nodes, for which setting up those sums would take longer than they do
+        for entry in range(end - left, end - left + rows):
+            own_link, last = load(links, entry), starts[uintp(later[uintp(entry)] + 1)]
+            for other in range(entry + 1, end):
+                target = last - back[uintp(later[uintp(other)])]
+                store(links, target, plus(load(links, target), times(own_link, load(links, other))))
+        return
     for near in range(left, left - rows, -3):
         many = min(near - left + rows, 3)
         a, c = starts[later[end - near] + 1], starts[later[end - near + many - 1] + 1]
@@ -94,10 +101,11 @@ substitute = kernel(elimination.substitute)
 @kernel
 def gather(target: Real, rows: Index, source: Real, picked: Index, start: int) -> None:
     for number in range(len(rows)):
-        store(target, rows[number], plus(load(target, rows[number]), load(source, (picked[number], start))))
+        row = load(target, rows[number])
+        store(target, rows[number], plus(row, load_part(source, picked[number], start, row)))
 
 
 @kernel
 def scatter(target: Real, source: Real, rows: Index, start: int) -> None:
     for number in range(len(rows)):
-        store(target, (number, start), load(source, rows[number]))
+        store_part(target, number, start, load(source, rows[number]))

@@ -12,6 +12,7 @@ from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -57,6 +58,12 @@ def compiled(function: _Function, allocates: bool = True) -> _Function:
     with contextlib.suppress(AttributeError):  # numba has no public way to this, and may have been told not to compile
         dispatcher._cache._cache_file = _CheckedFiles(dispatcher._cache._cache_file)
     return cast(_Function, dispatcher)
+
+
+def inlined(function: _Function) -> _Function:
+    """For a kernel to call. It may fuse a product and a sum, which then round once."""
+    options = {"_nrt": False, "error_model": "numpy", "forceinline": True, "fastmath": {"contract"}}
+    return cast(_Function, register_jitable(**options)(function))
 
 
 def kernel(function: _Function) -> _Function:

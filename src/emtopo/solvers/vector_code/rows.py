@@ -1,6 +1,6 @@
 """This module holds short rows of real or complex numbers, one for each frequency, as the processor's vectors.
 
-Arrays are contiguous, and a row is `ROW_BYTES` long.
+Arrays are contiguous, and a row is `ROW_BYTES` long, so that it holds twice as many in single precision.
 """
 
 from __future__ import annotations
@@ -21,38 +21,54 @@ class _Row(types.Type):
     def __init__(self, dtype: Any) -> None:
         super().__init__(f"row of {dtype}")
         self.is_complex = isinstance(dtype, types.Complex)
+        self.vector = ir.VectorType(ir.FloatType(), 2 * _LENGTH) if dtype == types.float32 else _VECTOR
 
 
-register_model(_Row)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+register_model(_Row)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.vector))
 
 
 def _place(context: Any, builder: Any, signature: Any, given: Any) -> Any:
-    """From a matrix, and either one of its rows or a row and a column of a wider one."""
     matrix = context.make_array(signature.args[0])(context, builder, given[0])
-    if signature.args[1] == types.intp:
-        return builder.gep(builder.bitcast(matrix.data, _VECTOR.as_pointer()), [given[1]])
-    place = cgutils.get_item_pointer(
-        context, builder, signature.args[0], matrix, cgutils.unpack_tuple(builder, given[1])
-    )
-    return builder.bitcast(place, _VECTOR.as_pointer())
-
-
-def _index(at: Any) -> Any:
-    return types.intp if isinstance(at, types.Integer) else types.containers.UniTuple(types.intp, 2)
+    return builder.gep(builder.bitcast(matrix.data, _Row(signature.args[0].dtype).vector.as_pointer()), [given[1]])
 
 
 def _load(typing: Any, matrix: Any, at: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, given: Any) -> Any:
         return builder.load(_place(context, builder, signature, given), align=8)
 
-    return _Row(matrix.dtype)(matrix, _index(at)), code
+    return _Row(matrix.dtype)(matrix, types.intp), code
 
 
 def _store(typing: Any, matrix: Any, at: Any, row: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, given: Any) -> None:
         builder.store(given[2], _place(context, builder, signature, given), align=8)
 
-    return types.void(matrix, _index(at), row), code
+    return types.void(matrix, types.intp, row), code
+
+
+def _place_of_part(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+    """From a wide matrix in double precision, a row and a column of it, and a row of the length wanted."""
+    matrix = context.make_array(signature.args[0])(context, builder, given[0])
+    place = cgutils.get_item_pointer(context, builder, signature.args[0], matrix, given[1:3])
+    return builder.bitcast(place, _in_double(signature.args[3]).as_pointer())
+
+
+def _in_double(row: Any) -> Any:
+    return ir.VectorType(ir.DoubleType(), row.vector.count)
+
+
+def _load_part(typing: Any, matrix: Any, at: Any, start: Any, like: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, given: Any) -> Any:
+        return builder.fptrunc(builder.load(_place_of_part(context, builder, signature, given), align=8), like.vector)
+
+    return like(matrix, types.intp, types.intp, like), code
+
+
+def _store_part(typing: Any, matrix: Any, at: Any, start: Any, row: Any) -> Any:
+    def code(context: Any, builder: Any, signature: Any, given: Any) -> None:
+        builder.store(builder.fpext(given[3], _in_double(row)), _place_of_part(context, builder, signature, given), align=8)
+
+    return types.void(matrix, types.intp, types.intp, row), code
 
 
 def _picked(builder: Any, vector: Any, lanes: list[int]) -> Any:
@@ -77,3 +93,4 @@ def _times(typing: Any, first: Any, second: Any) -> Any:
 
 
 load, store, plus, times = map(intrinsic, (_load, _store, _plus, _times))
+load_part, store_part = map(intrinsic, (_load_part, _store_part))

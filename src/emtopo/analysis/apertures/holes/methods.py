@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,9 @@ from emtopo.physics.apertures.meshing import MeshError
 from emtopo.physics.constants import LIGHT
 from emtopo.physics.incidence import Incidence
 from emtopo.reading.units import engineering
-from emtopo.solvers.chunks import in_blocks
+from emtopo.solvers.formulas import Formulas
 
-_RESONANT = "near resonance {span}, where the asymptotic method can understate the leak, a thin slot's by over 15 dB."
+RESONANT = "near resonance {span}, where the asymptotic method can understate the leak, a thin slot's by over 15 dB."
 _WIDE = "the gap is too wide for a ring's formula {span}, or near resonance; the leak can be understated."
 _UNRESOLVED = "too long to be solved quickly {span}; the leak is a mean, which its resonances can exceed."
 _THICK = "a thick wall shifts and sharpens the resonances {span}, and the approximation for depth leaves that out."
@@ -43,7 +44,7 @@ class Opening:
 
     @classmethod
     def of(cls, aperture: Aperture) -> Opening:
-        if outline := aperture.circle or aperture.ellipse or aperture.rectangle:
+        if outline := aperture.outline:
             return cls(shapes.oblong("rectangle" if aperture.rectangle else "ellipse", outline.width, outline.height))
         if (ring := aperture.ring) and ring.bridges > 1:
             return cls(shapes.oblong("rectangle", ring.open_length, ring.gap), ring.bridges)
@@ -120,8 +121,8 @@ def _asymptotic(opening: Opening, k: Real) -> Leak:
         opening.count * one if opening.count > 1 else one,
         partial(_lit, k, hole, turn, opening.count),
         holes.possible_understatement(k, hole),
-        _RESONANT,
-        views=_views(hole, _VIEWS if shape.kind == "polygon" else 2),
+        RESONANT,
+        views=1 if hole.magnetic_x == hole.magnetic_y else _VIEWS if shape.kind == "polygon" else 2,
     )
     if shape.kind == "ring" and shape.ratio > holes.WIDEST_RING:
         return replace(leak, doubt=np.where(holes.is_large(k, hole), 1, np.maximum(leak.doubt, _UNSURE)), cause=_WIDE)
@@ -134,33 +135,40 @@ def _asymptotic(opening: Opening, k: Real) -> Leak:
 
 def is_plain(aperture: Aperture) -> bool:
     """One circle, ellipse or rectangle in a thin wall, by its asymptotes."""
-    is_unchanged = aperture.count == 1 and not aperture.depth and not aperture.reduced_by
-    return aperture.method == "asymptotic" and is_unchanged and aperture.kind in ("circle", "ellipse", "rectangle")
+    is_asked = aperture.method == "asymptotic" and aperture.count == 1
+    return is_asked and aperture.outline is not None and not aperture.depth and not aperture.reduced_by
 
 
-def plain_leaks(apertures: Mapping[int, Aperture], k: Real, transmitted: Real, doubt: Real) -> dict[int, Leak]:
-    """What `hole_leak` gives each, but many at once, and written straight into their rows of the two arrays."""
-    rows, found = np.array(list(apertures), np.intp), [Opening.of(each).textbook() for each in apertures.values()]
-    table = np.array([hole[:] for hole, _ in found])
+def fill_plain(apertures: Mapping[int, Aperture], k: Real, formulas: Formulas, transmitted: Real, doubt: Real) -> None:
+    """Writes what `hole_leak` gives each into its row of the two tables. The rows between them are spoilt."""
+    rows = np.array(list(apertures))
+    sizes = [
+        (outline.width, outline.height, each.rectangle is None)
+        for each in apertures.values()
+        if (outline := each.outline)
+    ]
+    *sides, is_oval = np.array(sizes)[np.searchsorted(rows, np.arange(rows[0], rows[-1] + 1))].T[..., None]
 
-    def fill(block: slice) -> None:
-        columns = holes.Hole(*table[block].T[..., None])
-        transmitted[rows[block]] = holes.diffuse_cross_section(k, columns)
-        doubt[rows[block]] = holes.possible_understatement(k, columns)
+    def leaking(k: Real, *columns: Any) -> tuple[Real, Real]:
+        hole = holes.Hole(*columns)
+        return holes.diffuse_cross_section(k, hole), holes.possible_understatement(k, hole)
 
-    in_blocks(fill, len(rows), len(k))
-    return {
-        row: Leak(transmitted[row], partial(_lit, k, hole, turn, 1), doubt[row], _RESONANT, views=_views(hole, 2))
-        for row, (hole, turn) in zip(apertures, found, strict=True)
-    }
+    table, spanned = np.where(is_oval, holes.ellipse(*sides), holes.rectangle(*sides)), slice(rows[0], rows[-1] + 1)
+    formulas.several(leaking, k, *table, out=[transmitted[spanned], doubt[spanned]])
+
+
+def plain_leak(aperture: Aperture, k: Real, transmitted: Real, doubt: Real) -> Leak:
+    """From its rows of those tables."""
+
+    def lit(at: Index, wave: Incidence) -> Real:
+        return _lit(k, *Opening.of(aperture).textbook(), 1, at, wave)
+
+    is_round = (outline := aperture.outline) and outline.width == outline.height
+    return Leak(transmitted, lit, doubt, RESONANT, views=1 if is_round else 2)
 
 
 def _lit(k: Real, hole: holes.Hole, turn: complex, count: int, at: Index, wave: Incidence) -> Real:
     return count * holes.lit_cross_section(k[at], hole, wave if turn == 1 else wave.turned(turn))
-
-
-def _views(hole: holes.Hole, unless_round: int) -> int:
-    return 1 if hole.magnetic_x == hole.magnetic_y else unless_round
 
 
 def _solved(opening: Opening, aperture: Aperture, k: Real) -> Leak:

@@ -148,7 +148,7 @@ def _mixed_groups(network: CavityNetwork) -> Index:
     """By volume and frequency, a number shared by those that enough independent channels join."""
     topology, (pairs, adding) = network.topology, network.topology.neighbours
     areas, size = np.zeros((len(topology.sides), 1)), len(topology.capacity)
-    areas[: len(network.leaks), 0] = [aperture.wall_area for aperture in network.system.apertures.values()]
+    areas[: len(network.system.apertures), 0] = [aperture.wall_area for aperture in network.system.apertures.values()]
     is_wide: Mask = adding @ np.maximum(network.transmitted, areas / 4) >= _FEWEST_CHANNELS * network.ideal_antenna
 
     @cache
