@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from emtopo.analysis.validity import Cause, Limit, Marks, unmarked
+from emtopo.analysis.validity import Cause, Extents, Limit, Marks, unmarked
 from emtopo.arrays import Complex, Mask, Real
 from emtopo.reading.errors import Problem
 from emtopo.solvers.chunks import mapped
@@ -65,9 +66,9 @@ class Findings:
         """True where a quantity is within every method's range."""
         return unmarked(self.marks_on(VARIABLES[name].mask).values(), self.values[name].shape)
 
-    def warnings(self) -> list[Problem]:
+    def warnings(self, known: Mapping[Cause, Extents] = MappingProxyType({})) -> list[Problem]:
         limits = (limit for limit in self.limits.values() if limit.marks_tables)
-        return [*self.doubts, *(limit.warning(self.labels, self.axes) for limit in limits)]
+        return [*self.doubts, *(limit.warning(self.labels, self.axes, known.get(limit.cause)) for limit in limits)]
 
     def add_phasors(self, **phasors: Complex) -> None:
         for name, values in phasors.items():

@@ -131,7 +131,10 @@ def dataset_of(system: System, findings: Findings, axes: Mapping[str, Real]) -> 
     }
     for family, trace in findings.traces.items():
         variables |= trace_variables(family, ("scenario", TRANSIENTS[family][0]), trace)
-    limits = [limit.record(findings.labels, axes, origin_of(system)) for limit in findings.limits.values()]
+    extents = {cause: limit.extents(findings.labels, axes) for cause, limit in findings.limits.items()}
+    limits = [
+        each.record(findings.labels, axes, extents[each.cause], origin_of(system)) for each in findings.limits.values()
+    ]
     coordinates: dict[str, Any] = {name: (name, axis, {"units": _AXIS_UNITS[name]}) for name, axis in axes.items()}
     coordinates |= {key: ("cable_path", np.array(tubes, object)) for key, tubes in findings.leak_ends.items()}
     return xarray.Dataset(
@@ -141,7 +144,7 @@ def dataset_of(system: System, findings: Findings, axes: Mapping[str, Real]) -> 
             "title": system.title or "",
             "emtopo_version": __version__,
             "results_format": RESULTS_FORMAT,
-            "warnings": "\n".join(dict.fromkeys(map(origin_of(system).describe, findings.warnings()))),
+            "warnings": "\n".join(dict.fromkeys(map(origin_of(system).describe, findings.warnings(extents)))),
             "methods": json.dumps(findings.methods, ensure_ascii=False),
             "limits": json.dumps(limits, ensure_ascii=False),
         },

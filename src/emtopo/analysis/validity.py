@@ -9,7 +9,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import compress
+from itertools import chain, compress
 from typing import Any
 
 import numpy as np
@@ -191,6 +191,9 @@ class Extent:
     points: Mask
 
 
+Extents = dict[str, Extent]  # by the name of a mask
+
+
 @dataclass(eq=False)
 class Limit:
     """One limit of validity. `touches` is true, by the name of a mask, where the results under that mask are marked."""
@@ -205,7 +208,7 @@ class Limit:
     def marks_tables(self) -> bool:
         return any(mask in VARIABLES or mask == ITSELF for mask in self.touches)
 
-    def extents(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real]) -> dict[str, Extent]:
+    def extents(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real]) -> Extents:
         extents = {}
         for mask, where in self.touches.items():
             if mask != ITSELF:
@@ -225,25 +228,26 @@ class Limit:
                 )
         return extents
 
-    def warning(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real]) -> Problem:
-        return self._worded(self.extents(labels, axes), labels, axes)
-
-    def _worded(
-        self, by_mask: Mapping[str, Extent], labels: Mapping[str, list[str]], axes: Mapping[str, Real]
+    def warning(
+        self, labels: Mapping[str, list[str]], axes: Mapping[str, Real], known: Extents | None = None
     ) -> Problem:
+        """`known` are its extents, if those are at hand."""
+        by_mask = self.extents(labels, axes) if known is None else known
         extents = [each for mask, each in by_mask.items() if mask in VARIABLES or not self.marks_tables]
         points = [each.points for each in extents if each.axis == "frequency"]
         if ITSELF in self.touches:
             points = [along_frequency(self.touches[ITSELF], len(axes["frequency"]))]
-        nodes = dict.fromkeys(node for each in extents for node in each.nodes)
+        nodes = dict.fromkeys(chain.from_iterable(each.nodes for each in extents))
         scenarios = dict.fromkeys(name for each in extents for name in each.scenarios)
         within = f" in {listed(scenarios)}" if 0 < len(scenarios) < len(labels["scenario"]) else ""
         reach = f"This marks {listed(nodes, most=_MOST_NAMED_SINGLY + 1)}{within}." if nodes else ""
         return self.cause.worded(span(axes["frequency"], np.any(points, axis=0)) if points else "", reach)
 
-    def record(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real], origin: Origin) -> dict[str, Any]:
+    def record(
+        self, labels: Mapping[str, list[str]], axes: Mapping[str, Real], extents: Extents, origin: Origin
+    ) -> dict[str, Any]:
         """As it is saved with the results."""
-        touches, extents = [], self.extents(labels, axes)
+        touches = []
         for mask, extent in extents.items():
             what, _, name = mask.rpartition(" ")
             ends = np.flatnonzero(np.diff(np.r_[False, extent.points, False])).reshape(-1, 2) - np.array([0, 1])
@@ -256,7 +260,7 @@ class Limit:
                 }
                 | ({extent.axis: axes[extent.axis][ends].tolist()} if extent.axis else {})
             )
-        message = origin.describe(self._worded(extents, labels, axes))
+        message = origin.describe(self.warning(labels, axes, extents))
         return {"code": self.cause.code, "place": list(self.cause.location), "message": message, "touches": touches}
 
 

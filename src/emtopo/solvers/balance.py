@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import spilu
 
 from emtopo.arrays import Index, Real, aligned
 from emtopo.solvers import elimination
@@ -177,10 +177,13 @@ def _adjacency(size: int, edges: Index, weights: Real | None = None) -> sparse.c
 
 
 def _minimum_degree_ranks(size: int, edges: Index) -> Index:
-    """Each node's place in the order. SciPy offers its minimum-degree ordering only through a factorisation."""
+    """Each node's place in the order. SciPy offers its minimum-degree ordering only through a factorisation.
+
+    One that drops every entry costs the least.
+    """
     adjacency = _adjacency(size, edges)
     dominant = sparse.csc_array(sparse.diags_array(2 * adjacency.sum(axis=1) + 1) - adjacency)
-    factors = splu(dominant, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    factors = spilu(dominant, 1, 1, "basic", "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
     return np.asarray(factors.perm_c, np.intp)
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from emtopo.analysis.apertures.holes.methods import RESONANT, fill_plain, is_plain, plain_leak
+from emtopo.analysis.apertures.holes.methods import RESONANT, fill_plain, plain_leak, plain_sizes
 from emtopo.analysis.apertures.kinds import cache_key, leak_of
 from emtopo.analysis.apertures.transmission import Leak, RefusedError
 from emtopo.analysis.media import Media
@@ -29,8 +29,7 @@ class LeakRows:
     def __init__(self, system: System, media: Media, formulas: Formulas, transmitted: Real, doubt: Real) -> None:
         self._apertures, self._k = list(system.apertures.values()), media.wavenumber
         self._transmitted, self._doubt = transmitted, doubt
-        plain = {row: aperture for row, aperture in enumerate(self._apertures) if is_plain(aperture)}
-        if is_together := len(plain) >= _FEWEST_AT_ONCE:
+        if is_together := len(plain := plain_sizes(self._apertures)) >= _FEWEST_AT_ONCE:
             fill_plain(plain, self._k, formulas, transmitted, doubt)
         self.singly, self.causes, known = dict[int, Leak](), [RESONANT] * len(self._apertures), dict[Hashable, Leak]()
         for row, (name, aperture) in enumerate(system.apertures.items()):

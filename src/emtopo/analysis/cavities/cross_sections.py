@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from functools import partial
-from itertools import compress
+from itertools import chain, compress
 
 import numpy as np
 from scipy import sparse
@@ -68,8 +68,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     senders = np.flatnonzero([name in driven for name in topology.receivers])
     echoes = topology.summing(topology.holders[senders]) @ received[senders]
     wall_loss = _wall_losses(system, media, topology, transmitted, held + echoes if len(senders) else held)
-    walls = np.array([media.extrapolated(wall for wall, _ in volume.wall_shares) for volume in system.volumes.values()])
-    for cause, where in by_entry("extrapolated", "volumes", list(system.volumes), walls, EXTRAPOLATED).items():
+    for cause, where in _extrapolated_walls(system, media).items():
         unsure[cause] = wall_loss * where
     opened, absorbed = topology.all_sums.totals(transmitted), topology.formulas.one(np.add, held, wall_loss, out=held)
     marks = merged(
@@ -95,6 +94,14 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
         unsure,
         senders,
     )
+
+
+def _extrapolated_walls(system: System, media: Media) -> Marks:
+    walls = [[wall for wall, _ in volume.wall_shares] for volume in system.volumes.values()]
+    if not media.extrapolated(chain.from_iterable(walls)).any():
+        return {}
+    outside = np.array(list(map(media.extrapolated, walls)))
+    return by_entry("extrapolated", "volumes", list(system.volumes), outside, EXTRAPOLATED)
 
 
 def _placed(first: int, rows: int, where: Mask) -> Mask:

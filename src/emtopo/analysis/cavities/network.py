@@ -122,6 +122,10 @@ class CavityNetwork:
         lost = self.topology.from_outer @ transmitted[self.topology.outer]
         return np.add(lost, absorbed, out=None if np.iscomplexobj(absorbed) else lost)
 
+    @cached_property
+    def _lost(self) -> Real:
+        return self.lost(self.absorbed, self.transmitted)
+
     def respond(
         self, powers: Real, absorbed: Any = None, transmitted: Real | None = None, is_rough: bool = False
     ) -> Real:
@@ -129,14 +133,15 @@ class CavityNetwork:
 
         `is_rough` is for an estimate, which five digits serve.
         """
-        absorbed = self.absorbed if absorbed is None else absorbed
-        transmitted = self.transmitted if transmitted is None else transmitted
         solve = self.topology.graph.solve_roughly if is_rough else self.topology.graph.solve
-        return solve(self.lost(absorbed, transmitted), transmitted, powers, self.topology.inner)
+        links = self.transmitted if transmitted is None else transmitted
+        is_own = absorbed is None and transmitted is None
+        loss = self._lost if is_own else self.lost(self.absorbed if absorbed is None else absorbed, links)
+        return solve(loss, links, powers, self.topology.inner)
 
     def solve(self, powers: Real) -> Real:
         """As `respond`, but raises `ModelError` where power is fed to volumes that cannot lose it."""
-        topology, loss = self.topology, self.lost(self.absorbed, self.transmitted)
+        topology, loss = self.topology, self._lost
         if not loss.all() and (trapped := topology.graph.trapped(loss, self.transmitted[topology.inner], powers)):
             raise origin_of(self.system).error([self._cannot_lose(self.frequency[trapped[0]], trapped[1])])
         if not (cluster := current_cluster()):

@@ -96,6 +96,8 @@ class Aperture(Model):
     @property
     def wall_area(self) -> float:
         """The area, in m², that all `count` of them take from the walls on each side."""
+        if outline := self.outline:
+            return self.count * outline.area
         opening = getattr(self, self.kind)
         open_share = opening.hole_area / opening.cell_area if isinstance(opening, openings.Array) else 1
         return self.count * float(getattr(opening, "area", 0.0)) * open_share

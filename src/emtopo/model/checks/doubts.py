@@ -58,8 +58,8 @@ def _sources_never_used(system: System) -> Iterator[Problem]:
 
 def _holes_that_look_like_a_plate(system: System) -> Iterator[Problem]:
     for name, aperture in system.apertures.items() if system.frequencies else ():
-        hole = aperture.circle or aperture.ellipse or aperture.rectangle
-        if hole and aperture.count >= _HOLES_OF_A_PLATE and min(hole.width, hole.height) <= _WIDEST_PLATE_HOLE:
+        hole = aperture.outline if aperture.count >= _HOLES_OF_A_PLATE else None
+        if hole and min(hole.width, hole.height) <= _WIDEST_PLATE_HOLE:
             apart = engineering(_LIGHT / system.frequencies[0], "m")
             if min(hole.width, hole.height) < _LIGHT / system.frequencies[0] / 4:
                 cause = f"these {aperture.count} holes are taken to be independent, which needs them {apart} apart."

@@ -71,15 +71,16 @@ def _widest(volume: Volume) -> float:
 
 
 def _length(aperture: Aperture) -> float:
-    if outline := aperture.circle or aperture.ellipse or aperture.rectangle:
+    if outline := aperture.outline:
         return max(outline.width, outline.height)
     return aperture.ring.diameter if aperture.ring else 0.0
 
 
 def _apertures_too_large(system: System) -> Iterator[Problem]:
     widest, told = {name: _widest(volume) for name, volume in system.volumes.items()}, set()
+    narrowest = min(widest.values(), default=math.inf)
     for name, aperture in system.apertures.items():
-        for side in aperture.between if (length := _length(aperture)) else ():
+        for side in aperture.between if (length := _length(aperture)) > narrowest else ():
             if length > widest.get(side, math.inf):
                 told.add(side)
                 cause = f"this is {length:.4g} m across, and fits on no wall of {quoted(side)}"

@@ -98,8 +98,8 @@ def resonance_factor(k: Real, absorbed: Real, opened: Real) -> Real:
     That is greatest where the holes take what the walls do, and the mode then absorbs the most that a field can give.
     """
     (coupling, damping), total = _strongest_mode(absorbed, opened), absorbed + opened + 1e-100
-    lone = _CROWDING * 2 * np.pi / k**2 * coupling * (total / damping) / damping
-    return 1 + _RIPPLE * np.pi / (k * np.sqrt(total)) + lone
+    lone = _CROWDING * 2 * np.pi / k**2 * coupling * total / damping**2
+    return 1 + _RIPPLE * np.pi / k / np.sqrt(total) + lone
 
 
 def skirt(k: Real, volume: Real, first: Real, absorbed: Real, opened: Real) -> Real:

@@ -43,5 +43,6 @@ def thick_wall_absorption(material: Medium) -> Real:
     for constant in (material.permeability, material.permittivity):
         outside = constant * cosine
         # 1 − |r|² without the subtraction, which would lose the few parts in a million that a metal takes.
-        share += 4 * (outside * inside.conj()).real / np.abs(outside + inside) ** 2
-    return share @ weight / 8
+        both = outside + inside
+        share += (outside.real * inside.real + outside.imag * inside.imag) / (both.real**2 + both.imag**2)
+    return share @ weight / 2

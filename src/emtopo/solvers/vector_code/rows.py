@@ -66,7 +66,9 @@ def _load_part(typing: Any, matrix: Any, at: Any, start: Any, like: Any) -> Any:
 
 def _store_part(typing: Any, matrix: Any, at: Any, start: Any, row: Any) -> Any:
     def code(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        builder.store(builder.fpext(given[3], _in_double(row)), _place_of_part(context, builder, signature, given), align=8)
+        builder.store(
+            builder.fpext(given[3], _in_double(row)), _place_of_part(context, builder, signature, given), align=8
+        )
 
     return types.void(matrix, types.intp, types.intp, row), code
 

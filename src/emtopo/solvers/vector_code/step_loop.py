@@ -20,14 +20,16 @@ from emtopo.solvers.vector_code.compiler import inlined, kernel
 CONSTANT, READ, WRITE, ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, ROOT, LOGARITHM = range(10)
 LESSER, GREATER, IS_LESS, IS_AT_MOST, CHOOSE = range(10, 15)
 DOUBLE, SINGLE, TRUTH = range(3)
-_STRETCH, _VECTOR = 512, 16  # values
-_SMALLEST = float(np.finfo(float).tiny)
-_ROOT_OF_HALF, _TWO_TO_52 = (int(np.float64(each).view(np.int64)) for each in (math.sqrt(0.5), 2.0**52))
+_STRETCH = 512  # values
+_SMALLEST, _LARGEST, _ROOT_OF_HALF, _TWO_TO_52 = (
+    np.array([np.finfo(float).tiny, np.finfo(float).max, math.sqrt(0.5), 2.0**52]).view(np.int64).tolist()
+)
 
 
 def registers_with(contents: Sequence[float]) -> Real:
-    registers = aligned((len(contents), _STRETCH), float)
-    registers[:] = np.array(contents)[:, None]
+    """And one more, to work in."""
+    registers = aligned((len(contents) + 1, _STRETCH), float)
+    registers[:] = np.array([*contents, 0])[:, None]
     return registers
 
 
@@ -48,55 +50,69 @@ _pointer, _bits = map(intrinsic, (_address, _recast))
 
 
 @inlined
-def _logarithm(x: float) -> float:
-    """With x = 2ⁿ·m and m within √2 of 1, it is n·ln 2 + 2·artanh((m − 1)/(m + 1)). No branch stops a vector."""
-    is_tiny = x < _SMALLEST
-    bits = _bits(x * (2.0**54 if is_tiny else 1.0))
-    biased = (bits - _ROOT_OF_HALF + (1024 << 52)) >> 52 & 0xFFF
-    n = _bits(biased | _TWO_TO_52) - (2.0**52 + 1024) - (54.0 if is_tiny else 0.0)
-    m = _bits(bits - ((biased - 1024) << 52))
-    ratio = (m - 1) / (m + 1)
-    square = ratio * ratio
-    sixth = square * square * square  # three short sums need not wait for each other
-    low = 1 / 3 + square * (1 / 5 + square * (1 / 7))
-    middle = 1 / 9 + square * (1 / 11 + square * (1 / 13))
-    high = 1 / 15 + square * (1 / 17 + square * (1 / 19))
-    series = square * (low + sixth * (middle + sixth * high))
-    finite: float = n * math.log(2) + 2 * (ratio + ratio * series)
-    otherwise = -np.inf if x == 0 else x if x > 0 else np.nan
-    return finite if (x > 0) & (x < np.inf) else otherwise
+def _logarithms(result: Real, values: Any, spare: Real, length: int) -> None:
+    """With x = 2ⁿ·m and m within √2 of 1, it is n·ln 2 + 2·artanh((m − 1)/(m + 1)). Short loops wait less."""
+    unusual = 0
+    for at in range(length):
+        bits = _bits(values[at])
+        unusual |= (bits - _SMALLEST) | (_LARGEST - bits) | bits  # negative unless it lies between them
+        biased = (bits + ((1024 << 52) - _ROOT_OF_HALF)) >> 52 & 0xFFF
+        m = _bits(bits - ((biased - 1024) << 52))
+        result[at], spare[at] = (m - 1) / (m + 1), _bits(biased | _TWO_TO_52) - (2.0**52 + 1024)
+    for at in range(length):
+        ratio = result[at]
+        square = ratio * ratio
+        sixth = square * square * square
+        low = 2 / 3 + square * (2 / 5 + square * (2 / 7))
+        middle = 2 / 9 + square * (2 / 11 + square * (2 / 13))
+        high = 2 / 15 + square * (2 / 17 + square * (2 / 19))
+        result[at] = spare[at] * math.log(2) + ratio * (2 + square * (low + sixth * (middle + sixth * high)))
+    for at in range(length if unusual < 0 else 0):
+        if not _SMALLEST <= _bits(values[at]) <= _LARGEST:
+            result[at] = np.log(values[at])
 
 
 @inlined
-def _copy(register: Real, values: Any, length: int, is_read: bool, is_repeated: bool) -> None:
-    if not is_read:
-        for n in range(length):
-            values[n] = register[n]
-    elif is_repeated:
-        first = values[0]
-        for n in range(length):
-            register[n] = first
+def _widen(register: Real, values: Any, length: int, is_repeated: bool) -> None:
+    if is_repeated:
+        register[:length] = values[0]
     else:
         for n in range(length):
             register[n] = values[n]
 
 
 @inlined
-def _exchange(register: Real, place: NDArray[np.int64], row: int, start: int, length: int, is_read: bool) -> None:
-    """`place` has a table's address, its two strides, its kind, and the address of the numbers of its rows, or 0."""
-    if place[4]:
-        row = _pointer(place[4], np.intp)[row]
-    first, is_repeated = place[0] + row * place[1] + start * place[2], place[2] == 0
-    if place[3] == DOUBLE:
-        _copy(register, _pointer(first, np.float64), length, is_read, is_repeated)
-    elif place[3] == SINGLE:
-        _copy(register, _pointer(first, np.float32), length, is_read, is_repeated)
+def _read(register: Real, address: int, kind: int, length: int, is_repeated: bool) -> int:
+    """Gives the address of the values in double precision."""
+    if kind == DOUBLE and not is_repeated:
+        return address
+    if kind == DOUBLE:
+        _widen(register, _pointer(address, np.float64), length, True)
+    elif kind == SINGLE:
+        _widen(register, _pointer(address, np.float32), length, is_repeated)
     else:
-        _copy(register, _pointer(first, np.uint8), length, is_read, is_repeated)
+        _widen(register, _pointer(address, np.uint8), length, is_repeated)
+    return register.ctypes.data
 
 
 @inlined
-def _operate(operation: int, result: Real, a: Real, b: Real, c: Real, length: int) -> None:
+def _narrow(target: Any, values: Any, length: int) -> None:
+    for n in range(length):
+        target[n] = values[n]
+
+
+@inlined
+def _write(values: Any, address: int, kind: int, length: int) -> None:
+    if kind == DOUBLE:
+        _narrow(_pointer(address, np.float64), values, length)
+    elif kind == SINGLE:
+        _narrow(_pointer(address, np.float32), values, length)
+    else:
+        _narrow(_pointer(address, np.uint8), values, length)
+
+
+@inlined
+def _operate(operation: int, result: Real, a: Any, b: Any, c: Any, length: int) -> None:
     if operation == ADD:
         for n in range(length):
             result[n] = a[n] + b[n]
@@ -115,9 +131,6 @@ def _operate(operation: int, result: Real, a: Real, b: Real, c: Real, length: in
     elif operation == ROOT:
         for n in range(length):
             result[n] = np.sqrt(a[n])
-    elif operation == LOGARITHM:
-        for n in range(length):
-            result[n] = _logarithm(a[n])
     elif operation == LESSER:
         for n in range(length):
             x, y = a[n], b[n]
@@ -140,17 +153,37 @@ def _operate(operation: int, result: Real, a: Real, b: Real, c: Real, length: in
 
 @kernel
 def take_steps(
-    program: NDArray[np.int64], places: NDArray[np.int64], registers: Real, first: int, stop: int, count: int
+    program: NDArray[np.int64],
+    places: NDArray[np.int64],
+    registers: Real,
+    held: NDArray[np.int64],
+    first: int,
+    stop: int,
+    count: int,
 ) -> None:
+    """`places` has each table's address, its two strides, its kind, and the address of the numbers of its rows, or 0.
+
+    `held` gets the address of each register's values, since those in double precision are read where they lie.
+    """
+    for own in range(len(held)):
+        held[own] = registers[own].ctypes.data
     for row in range(first, stop):
         for start in range(0, count, _STRETCH):
             length = min(_STRETCH, count - start)
-            whole_vectors = -(-length // _VECTOR) * _VECTOR
             for step in range(len(program)):
                 operation, own, a, b = program[step, 0], program[step, 1], program[step, 2], program[step, 3]
                 if operation <= WRITE:
-                    is_read = operation == READ
-                    _exchange(registers[own if is_read else b], places[a], row, start, length, is_read)
+                    place = places[a]
+                    picked = _pointer(place[4], np.intp)[row] if place[4] else row
+                    address = place[0] + picked * place[1] + start * place[2]
+                    if operation == READ:
+                        held[own] = _read(registers[own], address, place[3], length, place[2] == 0)
+                    else:
+                        _write(_pointer(held[b], np.float64), address, place[3], length)
+                    continue
+                held[own], x = registers[own].ctypes.data, _pointer(held[a], np.float64)
+                if operation == LOGARITHM:
+                    _logarithms(registers[own], x, registers[-1], length)
                 else:
-                    c = program[step, 4]
-                    _operate(operation, registers[own], registers[a], registers[b], registers[c], whole_vectors)
+                    y, z = _pointer(held[b], np.float64), _pointer(held[program[step, 4]], np.float64)
+                    _operate(operation, registers[own], x, y, z, length)

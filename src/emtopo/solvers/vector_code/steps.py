@@ -29,7 +29,7 @@ _OPERATIONS = {
     np.where: loop.CHOOSE,
 }
 _REWRITTEN: dict[Any, Callable[..., Any]] = {
-    np.positive: lambda x: x * 1,
+    np.positive: lambda x: _Term(x.steps, x.source),
     np.square: lambda x: x * x,
     np.invert: lambda x: x <= 0,
     np.greater: lambda x, y: np.less(y, x),
@@ -71,7 +71,9 @@ class Steps:
         self._shape, self._steps = out[0].shape, list[tuple[int, ...]]()
         self._tables, self._constants = list[tuple[NDArray[Any], NDArray[np.intp] | None]](), dict[int, float]()
         terms = [_Term(self, self._read(*each) if isinstance(each, tuple) else each) for each in given]
-        results = list(map(self._step_of, formula(*terms)))  # all is read before any table is written over
+        # A table that is given back as it is needs a register too, before any table is written over.
+        results = [self._step_of(term) for term in formula(*terms)]
+        results = [self._new(loop.GREATER, step) if self._steps[step][0] == loop.READ else step for step in results]
         for table, step in zip(out, results, strict=True):
             if table.shape != self._shape or table.strides[-1] != table.itemsize or not table.flags.writeable:
                 raise ValueError("results must be alike in shape, and free of gaps along frequency")
@@ -112,7 +114,10 @@ class Steps:
             places = np.array([_place(table[index], picked) for table, picked in self._tables], np.int64)
 
             def some(part: slice, places: NDArray[np.int64] = places) -> None:
-                loop.take_steps(program, places, loop.registers_with(constants), part.start, part.stop, count)
+                registers = loop.registers_with(constants)
+                loop.take_steps(
+                    program, places, registers, np.empty(len(registers), np.int64), part.start, part.stop, count
+                )
 
             in_chunks(some, rows, -(-rows // (_PIECES * threads)), threads)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -133,28 +133,34 @@ def _asymptotic(opening: Opening, k: Real) -> Leak:
     return leak
 
 
-def is_plain(aperture: Aperture) -> bool:
-    """One circle, ellipse or rectangle in a thin wall, by its asymptotes."""
-    is_asked = aperture.method == "asymptotic" and aperture.count == 1
-    return is_asked and aperture.outline is not None and not aperture.depth and not aperture.reduced_by
+def plain_sizes(apertures: Iterable[Aperture]) -> dict[int, tuple[float, float, bool]]:
+    """By row, those that are one hole in a thin wall, by its asymptotes: its `outline`, and whether it is oval."""
+    return {
+        row: (outline.width, outline.height, each.rectangle is None)
+        for row, each in enumerate(apertures)
+        if each.method == "asymptotic"
+        and each.count == 1
+        and not each.depth
+        and not each.reduced_by
+        and (outline := each.outline)
+    }
 
 
-def fill_plain(apertures: Mapping[int, Aperture], k: Real, formulas: Formulas, transmitted: Real, doubt: Real) -> None:
+def fill_plain(
+    sizes: Mapping[int, tuple[float, float, bool]], k: Real, formulas: Formulas, transmitted: Real, doubt: Real
+) -> None:
     """Writes what `hole_leak` gives each into its row of the two tables. The rows between them are spoilt."""
-    rows = np.array(list(apertures))
-    sizes = [
-        (outline.width, outline.height, each.rectangle is None)
-        for each in apertures.values()
-        if (outline := each.outline)
-    ]
-    *sides, is_oval = np.array(sizes)[np.searchsorted(rows, np.arange(rows[0], rows[-1] + 1))].T[..., None]
+    spanned = slice(min(sizes), max(sizes) + 1)
+    rows = np.searchsorted(list(sizes), np.arange(spanned.start, spanned.stop))
+    (*sides, is_oval), table = np.array(list(sizes.values()))[rows].T, np.empty((len(holes.Hole._fields), len(rows)))
+    for make, is_such in ((holes.ellipse, is_oval > 0), (holes.rectangle, is_oval == 0)):
+        table[:, is_such] = make(*(side[is_such] for side in sides))
 
     def leaking(k: Real, *columns: Any) -> tuple[Real, Real]:
         hole = holes.Hole(*columns)
         return holes.diffuse_cross_section(k, hole), holes.possible_understatement(k, hole)
 
-    table, spanned = np.where(is_oval, holes.ellipse(*sides), holes.rectangle(*sides)), slice(rows[0], rows[-1] + 1)
-    formulas.several(leaking, k, *table, out=[transmitted[spanned], doubt[spanned]])
+    formulas.several(leaking, k, *table[..., None], out=[transmitted[spanned], doubt[spanned]])
 
 
 def plain_leak(aperture: Aperture, k: Real, transmitted: Real, doubt: Real) -> Leak:
