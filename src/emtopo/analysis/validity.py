@@ -143,10 +143,10 @@ def of_rows(marks: Mapping[Cause, Mask], rows: Index | slice) -> Marks:
 
 def unmarked(touches: Iterable[Mask], shape: tuple[int, ...]) -> Mask:
     """The mask that is true where none of these applies."""
-    marked = np.zeros(shape, bool)
+    is_clear = np.ones(shape, bool)
     for where in touches:
-        marked |= where
-    return np.logical_not(marked, out=marked)
+        np.greater(is_clear, where, out=is_clear)
+    return is_clear
 
 
 def by_entry(code: str, section: str, names: Sequence[str], outside: Mask, text: str) -> Marks:
@@ -209,14 +209,16 @@ class Limit:
         return any(mask in VARIABLES or mask == ITSELF for mask in self.touches)
 
     def extents(self, labels: Mapping[str, list[str]], axes: Mapping[str, Real]) -> Extents:
-        extents = {}
+        extents, along = {}, dict[int, list[Mask]]()  # masks often share one array
         for mask, where in self.touches.items():
             if mask != ITSELF:
                 dimensions = (variable := VARIABLES[mask.rpartition(" ")[2]]).dimensions
-                where = where.reshape((1,) * (len(dimensions) - where.ndim) + where.shape)
+                if id(where) not in along:
+                    along[id(where)] = _along_each_axis(where)
+                hits = [where.any(keepdims=True).ravel()] * (len(dimensions) - where.ndim) + along[id(where)]
                 hit = {
                     name: np.broadcast_to(each, len(axes[name] if name in axes else labels[name]))
-                    for name, each in zip(dimensions, _along_each_axis(where), strict=True)
+                    for name, each in zip(dimensions, hits, strict=True)
                 }
                 names = {
                     key: list(compress(labels[key], np.asarray(hit.get(key, ())).tolist()))

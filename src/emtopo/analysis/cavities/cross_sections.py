@@ -53,8 +53,8 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
         to_holders @ received,
         {cause: to_holders @ (received * where) for cause, where in of_receivers.items()},
     )
-    for row, aperture in enumerate(system.apertures.values()):
-        taken = apertures.singly[row].absorbed if row in apertures.singly else None
+    listed = list(system.apertures.values())
+    for row, aperture, taken in ((row, listed[row], leak.absorbed) for row, leak in apertures.singly.items()):
         for side, absorbed in zip(topology.sides[row], taken, strict=True) if taken else ():
             if side != OUTSIDE:
                 held[side] += aperture.count * absorbed
@@ -66,18 +66,18 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
         held += to_homes @ wiring.absorbed
         unsure |= {cause: to_homes @ (wiring.absorbed * where) for cause, where in wiring.marks.items()}
     senders = np.flatnonzero([name in driven for name in topology.receivers])
-    echoes = topology.summing(topology.holders[senders]) @ received[senders]
-    wall_loss = _wall_losses(system, media, topology, transmitted, held + echoes if len(senders) else held)
+    with_echoes = held + topology.summing(topology.holders[senders]) @ received[senders] if len(senders) else held
+    wall_loss = _wall_losses(system, media, topology, transmitted, with_echoes)
     for cause, where in _extrapolated_walls(system, media).items():
         unsure[cause] = wall_loss * where
-    opened, absorbed = topology.all_sums.totals(transmitted), topology.formulas.one(np.add, held, wall_loss, out=held)
+    opened, absorbed, total = topology.all_sums.totals(transmitted), held, np.empty(held.shape)
+    topology.formulas.several(_added_up, held, wall_loss, opened, out=[absorbed, total])
     marks = merged(
         *(
             moved(each, partial(_placed, first, len(sections)))
             for first, each in ((0, of_holes), (holes, of_cables), (len(transmitted), of_receivers))
         )
     )
-    total = topology.formulas.one(np.add, opened, absorbed)
     return CavityNetwork(
         system,
         media,
@@ -96,6 +96,10 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     )
 
 
+def _added_up(held: Real, wall_loss: Real, opened: Real) -> tuple[Real, Real]:
+    return (absorbed := held + wall_loss), absorbed + opened
+
+
 def _extrapolated_walls(system: System, media: Media) -> Marks:
     walls = [[wall for wall, _ in volume.wall_shares] for volume in system.volumes.values()]
     if not media.extrapolated(chain.from_iterable(walls)).any():
@@ -111,9 +115,10 @@ def _placed(first: int, rows: int, where: Mask) -> Mask:
 def _by_cause(section: str, names: list[str], outside: Mask, texts: list[str]) -> Marks:
     """`texts` says, for each entry, why it is ever outside its method's range."""
     marks: Marks = {}
-    for text in dict.fromkeys(compress(texts, any_along(outside, 1))):
+    for text in (given := dict.fromkeys(compress(texts, any_along(outside, 1)))):
+        own = outside & np.array([each == text for each in texts])[:, None] if len(given) > 1 else outside
         code = "aperture_range" if section == "apertures" and text != EXTRAPOLATED else "extrapolated"
-        marks |= by_entry(code, section, names, outside & np.array([each == text for each in texts])[:, None], text)
+        marks |= by_entry(code, section, names, own, text)
     return marks
 
 

@@ -85,9 +85,8 @@ class Feed:
         """By case, volume and frequency. `doubt` multiplies each outer aperture's leak."""
         raised = np.ones(self.inflow[:, part].shape) if doubt is None else doubt
         powers = np.empty((1 + self.members.shape[0], *self.injected[:, part].shape))
-        np.add(
-            self.injected[:, part], self.network.topology.from_outer @ (raised * self.inflow[:, part]), out=powers[0]
-        )
+        powers[0] = self.injected[:, part]
+        self.network.topology.add_outer(powers[0], raised * self.inflow[:, part])
         for case in range(1, len(powers)):
             powers[case] = self.network.topology.from_outer.multiply(self.members[[case - 1]].toarray()) @ raised
         return powers

@@ -119,8 +119,9 @@ class CavityNetwork:
 
     def lost(self, absorbed: Any, transmitted: Real) -> Real:
         """By volume, the cross-section of all that takes power away for good: its losses, and its outer links."""
-        lost = self.topology.from_outer @ transmitted[self.topology.outer]
-        return np.add(lost, absorbed, out=None if np.iscomplexobj(absorbed) else lost)
+        lost = np.empty((len(self.total), transmitted.shape[1]), np.result_type(absorbed, float))
+        lost[:] = absorbed
+        return self.topology.add_outer(lost, transmitted[self.topology.outer])
 
     @cached_property
     def _lost(self) -> Real:

@@ -44,7 +44,8 @@ class Doubted:
 
     def powers(self, feed: Feed) -> Real:
         powers = feed.powers(self.part, self.leaks[feed.network.topology.outer])
-        powers[0] += (CABLE_DOUBT - 1) * self.unsure(feed)
+        if feed.unsure:
+            powers[0] += (CABLE_DOUBT - 1) * self.unsure(feed)
         return np.multiply(powers, self.fed, out=powers)
 
     def unsure(self, feed: Feed) -> Real | float:
@@ -152,13 +153,18 @@ class Ranges:
 
 def ranges_of(network: CavityNetwork) -> Ranges:
     topology, volumes = network.topology, network.system.volumes
-    modes = topology.formulas.one(mode_counts, network.frequency, topology.capacity, *topology.box_lengths)
-    black = topology.surface / 4
-    index = topology.formulas.one(np.divide, black, network.transmitting.total)
     holes = slice(len(network.system.apertures))
     opened = topology.from_links[:, holes] @ network.transmitted[holes] if network.wiring.leaks else network.opened
-    few = modes < LEAST_MODES
-    mostly_open = ~few & (opened > _MOST_OPEN * black)
+
+    def measures(frequency: Real, total: Real, opened: Real, black: Real, *sizes: Real) -> list[NDArray[Any]]:
+        modes, index, is_open = mode_counts(frequency, *sizes), black / total, opened > _MOST_OPEN * black
+        is_enough = ~(few := modes < LEAST_MODES)
+        return [modes, index, few, is_enough & ~is_open & (index < LEAST_INDEX), is_enough & is_open]
+
+    sizes = topology.surface / 4, topology.capacity, *topology.box_lengths
+    modes, index, *outside = topology.formulas.several(
+        measures, network.frequency, network.transmitting.total, opened, *sizes
+    )
     texts = {
         "few_modes": f"fewer than {LEAST_MODES} modes {{span}}. "
         "SE and the total field have methods of their own there, but Q, gains, components and powers have none.",
@@ -166,7 +172,6 @@ def ranges_of(network: CavityNetwork) -> Ranges:
         "so it is too lossy to hold a diffuse field.",
         "mostly_open": "its openings are most of its surface {span}, so waves cross it without being mixed.",
     }
-    outside = few, ~few & ~mostly_open & (index < LEAST_INDEX), mostly_open
     marks = (
         by_entry(code, "volumes", list(volumes), where, text)
         for (code, text), where in zip(texts.items(), outside, strict=True)

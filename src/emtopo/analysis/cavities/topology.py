@@ -41,6 +41,7 @@ class Topology:
         self.holders = np.array([self.rows[receiver.inside] for receiver in self.receivers.values()], np.intp)
         self.from_links = self.summing(self.sides[:, 0]) + self.summing(self.sides[:, 1])
         self.from_outer = self.summing(self.sides[self.outer].max(axis=1))
+        self._exposed = np.flatnonzero(np.diff(self.from_outer.indptr))
 
     @cached_property
     def graph(self) -> BalanceGraph:
@@ -75,6 +76,15 @@ class Topology:
     def passed_on(self, links: Real, levels: Real, only_down: Real | None = None) -> Real:
         """By volume, the power that inner links bring from these levels; with `only_down`, only down that level."""
         return self._inner_sums.brought(links, levels, only_down)
+
+    @cached_property
+    def _to_exposed(self) -> sparse.csr_array:
+        return remembered(("exposed", self.sides.tobytes()), lambda: self.from_outer[self._exposed])
+
+    def add_outer(self, by_volume: Real, by_outer_link: Real) -> Real:
+        """In place, and only to the few volumes that have such links."""
+        by_volume[self._exposed] += self._to_exposed @ by_outer_link
+        return by_volume
 
     def summing(self, rows: Index) -> sparse.csr_array:
         """The matrix that adds each entry to the volume in `rows`, leaving out those of the exterior."""

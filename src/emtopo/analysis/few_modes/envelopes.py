@@ -33,12 +33,12 @@ def envelope_of(unplaced: Unplaced, feed: Feed, parts: Parts, entering: Real | N
         skirted = parts.modal.copy()
         tables = (each[:, low] for each in (factor, unplaced.gate, network.absorbed, network.opened))
         skirted[:, low] *= formulas.one(_below_onset, *tables, unplaced.k[low], topology.capacity, unplaced.first)
-    excess = formulas.one(_excess, factor, skirted, parts.modal)
-    if parts.has_own:
-        own_factor = np.minimum(factor, _MATCHED * network.total / (network.absorbed + 1e-100))
-        excess += parts.own * (own_factor - 1)
+    own_factor = (
+        np.minimum(factor, _MATCHED * network.total / (network.absorbed + 1e-100)) if parts.has_own else np.ones(1)
+    )
+    excess = formulas.one(_excess, factor, skirted, parts.modal, own_factor, parts.own)
     if len(topology.inner):
-        fed = topology.passed_on(network.transmitted, np.maximum(excess, 0, out=excess), parts.fields[1])
+        fed = topology.passed_on(network.transmitted, excess, parts.fields[1])
         losses = unplaced.gated(network, slice(None), network.transmitted) if low.stop else None
         raised = network.respond(fed[None], losses, is_rough=True)[0]
     else:
@@ -62,9 +62,9 @@ def _below_onset(peak: Real, gate: Real, absorbed: Real, opened: Real, k: Real, 
     return np.where(gate < 1, np.maximum(few_modes.skirt(k, volume, first, absorbed, opened) / gate, 1 / peak), 1)
 
 
-def _excess(peak: Real, skirted: Real, modal: Real) -> Real:
+def _excess(peak: Real, skirted: Real, modal: Real, own_peak: Real, own: Real) -> Real:
     """What a volume's own resonances add to its level."""
-    return skirted * peak - modal
+    return np.maximum(skirted * peak - modal + own * (own_peak - 1), 0)
 
 
 def _with_upstream(level: Real, peak: Real, raised: Real, mean: Real) -> Real:

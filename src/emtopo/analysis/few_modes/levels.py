@@ -84,7 +84,7 @@ def unplaced_levels(balance: Balance) -> Levels:
         lowest,
         spread,
         lambda: envelopes(lambda _: None)[0],
-        np.zeros(unplaced.modes.shape),
+        np.broadcast_to(0.0, unplaced.modes.shape),
         ~unplaced.is_few,
         marks,
         chained,
@@ -95,7 +95,7 @@ def unplaced_levels(balance: Balance) -> Levels:
 def _parts(unplaced: Unplaced, balance: Balance, case: int, entering: Real | None) -> Parts:
     """At every frequency."""
     feed, density, low = balance.feeds[case], balance.density[case], unplaced.low
-    modal, own = density, np.zeros(density.shape)
+    modal, own = density, np.broadcast_to(0.0, density.shape)
     if feed.injected.any():
         own = feed.network.respond(feed.injected[None])[0] if feed.exterior.any() else density.copy()
         modal = np.maximum(density - own, 0)
