@@ -11,7 +11,7 @@ Real = NDArray[np.floating[Any]]
 Complex = NDArray[Any]  # NumPy's stubs type much complex arithmetic as real, so a narrower type only misleads
 Index = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-_CACHE_LINE = 64  # bytes
+_CACHE_LINE, _HUGE_PAGE = 64, 2**21  # bytes
 
 
 def block_diagonal(blocks: Sequence[Complex]) -> Complex:
@@ -27,11 +27,20 @@ def block_diagonal(blocks: Sequence[Complex]) -> Complex:
     return whole
 
 
-def aligned(shape: tuple[int, ...], kind: DTypeLike) -> NDArray[Any]:
-    """An empty array that starts on a cache line, so that no vector of the processor's straddles two."""
+def aligned(shape: tuple[int, ...], kind: DTypeLike = float) -> NDArray[Any]:
+    """An empty array that starts on a cache line, so that no vector of the processor's straddles two.
+
+    A large one fills whole huge pages. Ordinary pages at its ends would take longer to map than all the rest.
+    """
     size = math.prod(shape) * np.dtype(kind).itemsize
-    raw = np.empty(size + _CACHE_LINE, np.uint8)
-    return raw[-raw.ctypes.data % _CACHE_LINE :][:size].view(kind).reshape(shape)
+    unit = _CACHE_LINE if size < _HUGE_PAGE // 4 else _HUGE_PAGE
+    raw = np.empty(-(-size // unit) * unit + unit, np.uint8)
+    return raw[-raw.ctypes.data % unit :][:size].view(kind).reshape(shape)
+
+
+def empty_table(shape: tuple[int, ...], kind: DTypeLike = float) -> NDArray[Any]:
+    """An empty array, which is `aligned` if it is large."""
+    return aligned(shape, kind) if math.prod(shape) >= _HUGE_PAGE // 4 else np.empty(shape, kind)
 
 
 def any_along(values: NDArray[Any], axis: int, keepdims: bool = False) -> Mask:

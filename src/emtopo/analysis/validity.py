@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import xarray
 
-from emtopo.arrays import Index, Mask, Real, any_along
+from emtopo.arrays import Index, Mask, Real, any_along, empty_table
 from emtopo.reading.errors import Location, Origin, Problem, listed
 from emtopo.reading.units import engineering
 from emtopo.variables import VARIABLES
@@ -143,7 +143,8 @@ def of_rows(marks: Mapping[Cause, Mask], rows: Index | slice) -> Marks:
 
 def unmarked(touches: Iterable[Mask], shape: tuple[int, ...]) -> Mask:
     """The mask that is true where none of these applies."""
-    is_clear = np.ones(shape, bool)
+    is_clear = empty_table(shape, bool)
+    is_clear.fill(True)
     for where in touches:
         np.greater(is_clear, where, out=is_clear)
     return is_clear

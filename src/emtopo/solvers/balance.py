@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import spilu
 
-from emtopo.arrays import Index, Real, aligned
+from emtopo.arrays import Index, Real, aligned, empty_table
 from emtopo.solvers import elimination
 from emtopo.solvers.chunks import in_turns, thread_count
 
@@ -65,7 +65,7 @@ class BalanceGraph:
         count, kernels = loss.shape[1], self.kernels(len(power))
         width, threads = self._width(kernels, count, kind), 1 if kernels is elimination else thread_count()
         loss, links, power = (_widened(each, count, width, loss.dtype) for each in (loss, links, power))
-        solution, rows = np.empty(power.shape, loss.dtype), np.arange(len(self.edges)) if picked is None else picked
+        solution, rows = empty_table(power.shape, loss.dtype), np.arange(len(self.edges)) if picked is None else picked
         blocks = [min(start, loss.shape[1] - width) for start in range(0, count, width)]
 
         def worker(waiting: Iterator[int]) -> None:

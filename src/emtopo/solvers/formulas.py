@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from emtopo.arrays import Index
+from emtopo.arrays import Index, empty_table
 from emtopo.solvers.chunks import in_blocks
 
 _FEWEST_VALUES, _FEWEST_COLUMNS = 2**16, 32  # below which recording, or starting each step, takes longer than it saves
@@ -48,7 +48,7 @@ class Formulas(NamedTuple):
         if out is None:
             if math.prod(shape) < _FEWEST_VALUES:
                 return formula(*(_rows_of(each, slice(None)) for each in given))
-            out = [np.empty(shape, each.dtype) for each in formula(*(_rows_of(each, slice(1)) for each in given))]
+            out = [empty_table(shape, each.dtype) for each in formula(*(_rows_of(each, slice(1)) for each in given))]
         if self.is_compiled and shape[-1] >= _FEWEST_COLUMNS and math.prod(shape[-2:]) >= _FEWEST_VALUES:
             from emtopo.solvers.vector_code.steps import Steps
 

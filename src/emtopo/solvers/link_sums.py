@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from emtopo.arrays import Index, Real
+from emtopo.arrays import Index, Real, empty_table
 from emtopo.solvers.chunks import by_columns, in_chunks, thread_count
 
 
@@ -45,7 +45,7 @@ class LinkSums:
             return by_columns(some, len(self._rows), count)
         from emtopo.solvers.vector_code.link_loop import add_up
 
-        sums, heights = np.empty((size, count)), np.empty((0, count)) if heights is None else heights
+        sums, heights = empty_table((size, count)), np.empty((0, count)) if heights is None else heights
         given = [_uniform(each, count) for each in (links, factors, heights)]
         in_chunks(
             lambda nodes: add_up(sums, nodes.start, nodes.stop, self._starts, self._rows, picked, self._there, *given),

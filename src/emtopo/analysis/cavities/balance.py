@@ -18,7 +18,7 @@ from emtopo.analysis.cavities.topology import OUTSIDE
 from emtopo.analysis.excitations import Beacon, Case, Dipole, Scenario, is_on
 from emtopo.analysis.paths import Gaps
 from emtopo.analysis.validity import Cause, Marks, along_frequency, marks_where, merged, moved, unmarked, warnings_for
-from emtopo.arrays import Index, Mask, Real
+from emtopo.arrays import Index, Mask, Real, empty_table
 from emtopo.model.threats.sources import Pulse
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.physics.constants import LIGHT
@@ -116,7 +116,7 @@ class Balance:
 
         A volume as the reference is taken under the wave that is worst for each of the others.
         """
-        se = np.empty(self.density.shape)
+        se = empty_table(self.density.shape)
         for case, (row, feed) in enumerate(zip(self.references, self.feeds, strict=True)):
             if row is None:
                 se[case] = np.nan
@@ -134,7 +134,7 @@ class Balance:
 def solve_balance(network: CavityNetwork, scenarios: Sequence[Scenario], gaps: Gaps) -> Balance:
     feeds = [feed_of(network, scenario.drives) for scenario in scenarios]
     solutions = by_network(feeds, Feed.powers, CavityNetwork.solve)
-    everywhere = np.empty((len(feeds), len(network.total) + 1, len(network.frequency)))
+    everywhere = empty_table((len(feeds), len(network.total) + 1, len(network.frequency)))
     for case, (feed, densities) in enumerate(zip(feeds, solutions, strict=True)):
         everywhere[case, :OUTSIDE], everywhere[case, OUTSIDE] = feed.combined(densities), feed.exterior
     ranges = ranges_of(network)

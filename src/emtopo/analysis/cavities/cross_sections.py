@@ -18,7 +18,7 @@ from emtopo.analysis.cavities.wiring_terms import CABLE_DOUBT, WiringTerms
 from emtopo.analysis.findings import EXTRAPOLATED
 from emtopo.analysis.media import Media
 from emtopo.analysis.validity import Marks, by_entry, merged, moved, of_rows, span, unmarked
-from emtopo.arrays import Mask, Real, any_along
+from emtopo.arrays import Mask, Real, any_along, empty_table
 from emtopo.model.cavities.contents import Antenna
 from emtopo.model.cavities.volumes import Volume
 from emtopo.model.lookup import covered_areas, open_areas, origin_of
@@ -35,9 +35,9 @@ from emtopo.reading.units import engineering
 def network_of(system: System, driven: Collection[str | None], frequency: Real, wiring: WiringTerms) -> CavityNetwork:
     """`driven` names the antennas that transmit."""
     media, topology = Media(system, frequency), Topology(system, wiring)
-    sections = np.empty((len(topology.sides) + len(topology.receivers), len(frequency)))
+    sections = empty_table((len(topology.sides) + len(topology.receivers), len(frequency)))
     transmitted, received = sections[: len(topology.sides)], sections[len(topology.sides) :]
-    doubt = np.empty(transmitted.shape, np.float32)
+    doubt = empty_table(transmitted.shape, np.float32)
     apertures, holes = LeakRows(system, media, topology.formulas, transmitted, doubt), len(system.apertures)
     starts = np.array([leak.sides[0] for leak in wiring.leaks], np.intp)
     for row, leak in enumerate(wiring.leaks, start=topology.cable_rows.start):
@@ -70,7 +70,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     wall_loss = _wall_losses(system, media, topology, transmitted, with_echoes)
     for cause, where in _extrapolated_walls(system, media).items():
         unsure[cause] = wall_loss * where
-    opened, absorbed, total = topology.all_sums.totals(transmitted), held, np.empty(held.shape)
+    opened, absorbed, total = topology.all_sums.totals(transmitted), held, empty_table(held.shape)
     topology.formulas.several(_added_up, held, wall_loss, opened, out=[absorbed, total])
     marks = merged(
         *(

@@ -30,7 +30,7 @@ from emtopo.analysis.excitations import (
 )
 from emtopo.analysis.memory import remembered
 from emtopo.analysis.validity import Cause
-from emtopo.arrays import Index, Real
+from emtopo.arrays import Index, Real, empty_table
 from emtopo.model.long_volumes import long_volumes
 from emtopo.model.values.curves import value_at
 from emtopo.physics.constants import ETA_0
@@ -84,7 +84,7 @@ class Feed:
     def powers(self, part: Index | slice = ALL, doubt: Real | None = None) -> Real:
         """By case, volume and frequency. `doubt` multiplies each outer aperture's leak."""
         raised = np.ones(self.inflow[:, part].shape) if doubt is None else doubt
-        powers = np.empty((1 + self.members.shape[0], *self.injected[:, part].shape))
+        powers = empty_table((1 + self.members.shape[0], *self.injected[:, part].shape))
         powers[0] = self.injected[:, part]
         self.network.topology.add_outer(powers[0], raised * self.inflow[:, part])
         for case in range(1, len(powers)):

@@ -18,7 +18,7 @@ from emtopo.analysis.cluster import current_cluster
 from emtopo.analysis.excitations import Transmitter
 from emtopo.analysis.media import Media
 from emtopo.analysis.validity import Cause, Marks
-from emtopo.arrays import Index, Real
+from emtopo.arrays import Index, Real, empty_table
 from emtopo.model.cavities.contents import Antenna
 from emtopo.model.lookup import origin_of
 from emtopo.model.placing import outer_normals
@@ -119,7 +119,7 @@ class CavityNetwork:
 
     def lost(self, absorbed: Any, transmitted: Real) -> Real:
         """By volume, the cross-section of all that takes power away for good: its losses, and its outer links."""
-        lost = np.empty((len(self.total), transmitted.shape[1]), np.result_type(absorbed, float))
+        lost = empty_table((len(self.total), transmitted.shape[1]), np.result_type(absorbed, float))
         lost[:] = absorbed
         return self.topology.add_outer(lost, transmitted[self.topology.outer])
 

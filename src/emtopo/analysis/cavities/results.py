@@ -129,7 +129,7 @@ def _links(balance: Balance) -> Findings:
 
 
 def _either(first: Index, second: Index, where: Mask) -> Mask:
-    return where[:, first] | where[:, second]
+    return np.bitwise_or(either := where.take(first, axis=1), where.take(second, axis=1), out=either)
 
 
 def _wiring_share(balance: Balance) -> Real:

@@ -15,7 +15,7 @@ from emtopo.analysis.few_modes.envelopes import envelope_of, envelope_weight, wi
 from emtopo.analysis.few_modes.marks import unplaced_marks
 from emtopo.analysis.few_modes.unplaced import Parts, Unplaced
 from emtopo.analysis.validity import RIPPLE, Cause, marks_where, moved
-from emtopo.arrays import Mask, Real, any_along, covering
+from emtopo.arrays import Mask, Real, any_along, covering, empty_table
 from emtopo.physics.cavities import few_modes
 from emtopo.solvers.chunks import in_blocks
 
@@ -56,7 +56,7 @@ def unplaced_levels(balance: Balance) -> Levels:
 
     @cache
     def spreads() -> Mapping[float, Real]:
-        levels = {share: np.empty(balance.density.shape) for share in SHARES.values()}
+        levels = {share: empty_table(balance.density.shape) for share in SHARES.values()}
         for case, (feed, part) in enumerate(zip(balance.feeds, parts, strict=True)):
             own = {share: level[case] for share, level in levels.items()}
             _fill_spread(own, unplaced, feed.network, part, fields[0, case])
