@@ -37,6 +37,9 @@ class Formulas(NamedTuple):
 
     is_compiled: bool = False
 
+    def compiles(self, shape: tuple[int, ...]) -> bool:
+        return self.is_compiled and shape[-1] >= _FEWEST_COLUMNS and math.prod(shape[-2:]) >= _FEWEST_VALUES
+
     def one(self, formula: Callable[..., Any], *given: Table | Picked, out: Table | None = None) -> Table:
         return self.several(lambda *values: [formula(*values)], *given, out=None if out is None else [out])[0]
 
@@ -49,10 +52,10 @@ class Formulas(NamedTuple):
             if math.prod(shape) < _FEWEST_VALUES:
                 return formula(*(_rows_of(each, slice(None)) for each in given))
             out = [empty_table(shape, each.dtype) for each in formula(*(_rows_of(each, slice(1)) for each in given))]
-        if self.is_compiled and shape[-1] >= _FEWEST_COLUMNS and math.prod(shape[-2:]) >= _FEWEST_VALUES:
+        if self.compiles(shape):
             from emtopo.solvers.vector_code.steps import Steps
 
-            Steps(formula, given, out).run()
+            Steps(shape).writing(formula, given, out).run()
             return out
 
         def fill(rows: slice) -> None:

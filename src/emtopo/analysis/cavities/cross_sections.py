@@ -70,7 +70,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     wall_loss = _wall_losses(system, media, topology, transmitted, with_echoes)
     for cause, where in _extrapolated_walls(system, media).items():
         unsure[cause] = wall_loss * where
-    opened, absorbed, total = topology.all_sums.totals(transmitted), held, empty_table(held.shape)
+    opened, absorbed, total = topology.all_sums.of(np.positive, [transmitted]), held, empty_table(held.shape)
     topology.formulas.several(_added_up, held, wall_loss, opened, out=[absorbed, total])
     marks = merged(
         *(

@@ -75,8 +75,9 @@ class Ranges:
         def shift(causes: Collection[Cause]) -> Real:
             doubted = [network.marks[cause][links] for cause in causes if cause in network.marks]
             unsure = [network.unsure_losses[cause] for cause in causes if cause in network.unsure_losses]
-            added = formulas.one(_doubted_share, network.doubt, *doubted)
-            raised = network.topology.all_sums.weighted(network.transmitted, added)
+            raised = network.topology.all_sums.of(
+                lambda link, *doubts: link * _doubted_share(*doubts), [network.transmitted, network.doubt, *doubted]
+            )
             higher = formulas.one(lambda total, more: _ratio(total + more, total), network.total, raised, out=raised)
             return np.maximum(higher, _ratio(network.total - sum(unsure) / 2, network.total)) if unsure else higher
 
@@ -187,7 +188,7 @@ def low_overlap(network: CavityNetwork) -> Marks:
 
 def _doubted_share(doubt: Real, *marks: Mask) -> Real:
     """How much more links may leak, as a share of their own leak, where any of these marks applies."""
-    return (doubt - 1) * reduce(or_, marks, np.zeros(1, bool))
+    return (doubt - 1) * reduce(or_, marks) if marks else 0 * doubt
 
 
 def _ratio(changed: Real, nominal: Real) -> Real:

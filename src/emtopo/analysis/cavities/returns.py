@@ -13,9 +13,8 @@ from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.topology import Topology
 from emtopo.analysis.findings import Findings
 from emtopo.analysis.validity import Marks, by_entry
-from emtopo.arrays import Index, Mask, Real
+from emtopo.arrays import Index, Real
 from emtopo.physics.constants import LIGHT
-from emtopo.solvers.formulas import Picked
 
 MEASURED = ("measured_q", "measured_decay_time")
 _MOST_UNASKED, _WORKSPACE = 400_000, 2**22  # values of Z
@@ -84,21 +83,15 @@ def returning(network: CavityNetwork) -> Marks:
     topology, (pairs, adding) = network.topology, network.topology.neighbours
     if not len(pairs):
         return {}
-    # A share link²/(total·total′) comes back, later by the neighbour's decay time over the volume's own.
-    sums, formulas = topology.link_sums(pairs, np.arange(len(pairs))), topology.formulas
-    squares = formulas.one(np.square, Picked(network.transmitted, adding.indices[adding.indptr[:-1]].astype(np.intp)))
-    if len(parallel := np.flatnonzero(np.diff(adding.indptr) > 1)):
-        squares[parallel] = np.square(adding[parallel] @ network.transmitted)
+    has_parallel_links, size = adding.nnz > len(pairs), topology.capacity
+    links = adding @ network.transmitted if has_parallel_links else network.transmitted
+    sums = topology.link_sums(pairs, np.arange(len(pairs)) if has_parallel_links else adding.indices.astype(np.intp))
 
-    def sent_back(total: Real, capacity: Real) -> tuple[Real, Real]:
-        return (inverse := 1 / np.maximum(total, _SEALED)), capacity * inverse**2
+    def delay(link: Real, own: Real, per_size: Real, other: Real, other_size: Real) -> Real:
+        """A share link²/(total·total′) comes back, later by the neighbour's decay time over the volume's own."""
+        return link * link * other * (own + other * other_size * per_size)
 
-    def is_noticed(echo: Real, delayed: Real, inverse: Real, capacity: Real) -> Mask:
-        return echo * inverse + delayed / capacity > _NOTICED
-
-    levels = formulas.several(sent_back, network.total, topology.capacity)
-    is_longer = formulas.one(
-        is_noticed, *(sums.brought(squares, each) for each in levels), levels[0], topology.capacity
-    )
+    inverse = topology.formulas.one(lambda total: 1 / np.maximum(total, _SEALED), network.total)
+    is_longer = sums.of(delay, [links], [inverse, 1 / size], [inverse, size]) > _NOTICED
     text = "{span} power comes back from its neighbours, so its `decay_time` is shorter than would be measured."
     return by_entry("power_returns", "volumes", list(network.system.volumes), is_longer, text)

@@ -62,8 +62,8 @@ class Topology:
         return np.column_stack(np.divmod(keys, size)), adding
 
     def link_sums(self, sides: Index, rows: Index) -> LinkSums:
-        size, key = len(self.capacity), (sides.tobytes(), rows.tobytes(), is_large := self.formulas.is_compiled)
-        return remembered(("link sums", size, key), lambda: LinkSums(size, sides, rows, is_large))
+        size, key = len(self.capacity), (sides.tobytes(), rows.tobytes(), self.formulas)
+        return remembered(("link sums", size, key), lambda: LinkSums(size, sides, rows, self.formulas))
 
     @cached_property
     def all_sums(self) -> LinkSums:
@@ -75,7 +75,11 @@ class Topology:
 
     def passed_on(self, links: Real, levels: Real, only_down: Real | None = None) -> Real:
         """By volume, the power that inner links bring from these levels; with `only_down`, only down that level."""
-        return self._inner_sums.brought(links, levels, only_down)
+        if only_down is None:
+            return self._inner_sums.of(np.multiply, [links], far=[levels])
+        return self._inner_sums.of(
+            lambda link, near, far, level: link * level * (far > near), [links], [only_down], [only_down, levels]
+        )
 
     @cached_property
     def _to_exposed(self) -> sparse.csr_array:

@@ -29,9 +29,7 @@ class Circle(Model):
     def width(self) -> float:
         return self.diameter or 2 * (self.radius or 0)
 
-    @property
-    def height(self) -> float:
-        return self.width
+    height = width
 
     @property
     def area(self) -> float:

@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 from emtopo.arrays import Real, aligned
 from emtopo.solvers.vector_code.compiler import inlined, kernel
 
-CONSTANT, READ, WRITE, ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, ROOT, LOGARITHM = range(10)
-LESSER, GREATER, IS_LESS, IS_AT_MOST, CHOOSE = range(10, 15)
+CONSTANT, READ, WRITE, SUM, ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, ROOT, LOGARITHM = range(11)
+LESSER, GREATER, IS_LESS, IS_AT_MOST, CHOOSE = range(11, 16)
 DOUBLE, SINGLE, TRUTH = range(3)
 _STRETCH = 512  # values
 _SMALLEST, _LARGEST, _ROOT_OF_HALF, _TWO_TO_52 = (
@@ -102,6 +102,12 @@ def _narrow(target: Any, values: Any, length: int) -> None:
 
 
 @inlined
+def _add_to(target: Any, values: Any, length: int) -> None:
+    for n in range(length):
+        target[n] += values[n]
+
+
+@inlined
 def _write(values: Any, address: int, kind: int, length: int) -> None:
     if kind == DOUBLE:
         _narrow(_pointer(address, np.float64), values, length)
@@ -172,12 +178,14 @@ def take_steps(
             length = min(_STRETCH, count - start)
             for step in range(len(program)):
                 operation, own, a, b = program[step, 0], program[step, 1], program[step, 2], program[step, 3]
-                if operation <= WRITE:
+                if operation <= SUM:
                     place = places[a]
                     picked = _pointer(place[4], np.intp)[row] if place[4] else row
                     address = place[0] + picked * place[1] + start * place[2]
                     if operation == READ:
                         held[own] = _read(registers[own], address, place[3], length, place[2] == 0)
+                    elif operation == SUM and row > first and _pointer(place[4], np.intp)[row - 1] == picked:
+                        _add_to(_pointer(address, np.float64), _pointer(held[b], np.float64), length)
                     else:
                         _write(_pointer(held[b], np.float64), address, place[3], length)
                     continue

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 from numpy.typing import NDArray
 
+from emtopo.arrays import Index, Real
 from emtopo.solvers.chunks import in_chunks, thread_count
 from emtopo.solvers.vector_code import step_loop as loop
 
@@ -67,18 +68,28 @@ class _Term(NDArrayOperatorsMixin):
 class Steps:
     """Each is an operation and three operands: earlier steps, and first a table for one that reads or writes it."""
 
-    def __init__(self, formula: Callable[..., Sequence[Any]], given: Sequence[Any], out: Sequence[Any]) -> None:
-        self._shape, self._steps = out[0].shape, list[tuple[int, ...]]()
-        self._tables, self._constants = list[tuple[NDArray[Any], NDArray[np.intp] | None]](), dict[int, float]()
-        terms = [_Term(self, self._read(*each) if isinstance(each, tuple) else each) for each in given]
-        # A table that is given back as it is needs a register too, before any table is written over.
-        results = [self._step_of(term) for term in formula(*terms)]
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self._shape, self._steps = shape, list[tuple[int, ...]]()
+        self._tables, self._constants = list[tuple[NDArray[Any], Index | None]](), dict[int, float]()
+
+    def writing(self, formula: Callable[..., Sequence[Any]], given: Sequence[Any], out: Sequence[Any]) -> Self:
+        results = [self._step_of(term) for term in formula(*self._terms(given))]
+        # A table that is given back as it is must be copied before any is written over.
         results = [self._new(loop.GREATER, step) if self._steps[step][0] == loop.READ else step for step in results]
         for table, step in zip(out, results, strict=True):
             if table.shape != self._shape or table.strides[-1] != table.itemsize or not table.flags.writeable:
                 raise ValueError("results must be alike in shape, and free of gaps along frequency")
-            self._tables.append((table, None))
-            self._new(loop.WRITE, len(self._tables) - 1, step)
+            self._new(loop.WRITE, self._table(table, None), step)
+        return self
+
+    def summing(self, formula: Callable[..., Any], given: Sequence[Any], sums: tuple[Real, Index]) -> Self:
+        """Into a new table in double precision, at the row given for each of the formula's. Those never fall."""
+        step = self._step_of(formula(*self._terms(given)))
+        self._new(loop.SUM, self._table(*sums), step)
+        return self
+
+    def _terms(self, given: Sequence[Any]) -> list[_Term]:
+        return [_Term(self, self._read(*each) if isinstance(each, tuple) else each) for each in given]
 
     def add(self, operation: int, operands: Sequence[Any]) -> _Term:
         return _Term(self, self._new(operation, *map(self._step_of, operands)))
@@ -97,34 +108,39 @@ class Steps:
         self._constants[len(self._steps)] = float(value)
         return self._new(loop.CONSTANT, 0)
 
-    def _read(self, table: NDArray[Any], rows: NDArray[np.intp] | None = None) -> int:
-        if table.dtype not in _KINDS or table.strides[-1] not in (0, table.itemsize):
+    def _read(self, table: NDArray[Any], rows: Index | None = None) -> int:
+        if table.dtype not in _KINDS or (table.shape[-1] > 1 and table.strides[-1] not in (0, table.itemsize)):
             table = table.astype(float, "C", "same_kind")
+        return self._new(loop.READ, self._table(table, rows))
+
+    def _table(self, table: NDArray[Any], rows: Index | None) -> int:
+        """Shapes and rows are checked here, since the loop checks nothing."""
         shape = self._shape
-        if rows is not None:  # indexing checks them, which the loop does not
+        if rows is not None:
             rows = np.ascontiguousarray(np.broadcast_to(np.arange(len(table))[rows], shape[-2]))
             shape = (*shape[:-2], len(table), shape[-1])
         self._tables.append((np.broadcast_to(table, shape), rows))
-        return self._new(loop.READ, len(self._tables) - 1)
+        return len(self._tables) - 1
 
-    def run(self) -> None:
+    def run(self, cuts: Index | None = None) -> None:
+        """Threads part the rows at some of the `cuts`, so that no two add to one sum."""
         (*leading, rows, count), threads = self._shape, thread_count()
-        program, constants = self._in_registers()
+        (program, constants), cuts = self._in_registers(), np.arange(rows + 1) if cuts is None else cuts
         for index in np.ndindex(*leading):
             places = np.array([_place(table[index], picked) for table, picked in self._tables], np.int64)
 
             def some(part: slice, places: NDArray[np.int64] = places) -> None:
                 registers = loop.registers_with(constants)
-                loop.take_steps(
-                    program, places, registers, np.empty(len(registers), np.int64), part.start, part.stop, count
-                )
+                held = np.empty(len(registers), np.int64)
+                loop.take_steps(program, places, registers, held, cuts[part.start], cuts[part.stop], count)
 
-            in_chunks(some, rows, -(-rows // (_PIECES * threads)), threads)
+            in_chunks(some, len(cuts) - 1, len(cuts) // (_PIECES * threads) + 1, threads)
 
     def _in_registers(self) -> tuple[NDArray[np.int64], list[float]]:
         """The steps with their own registers second, and what each register first holds. Few stay in cache."""
         taken = [
-            () if step[0] in (loop.READ, loop.CONSTANT) else step[1 + (step[0] == loop.WRITE) :] for step in self._steps
+            () if step[0] in (loop.READ, loop.CONSTANT) else step[1 + (step[0] in (loop.WRITE, loop.SUM)) :]
+            for step in self._steps
         ]
         last_use = {earlier: number for number, each in enumerate(taken) for earlier in each}
         places = {number: place for place, number in enumerate(self._constants)}
@@ -148,5 +164,5 @@ def _is_small(shape: tuple[int, ...]) -> bool:
     return 1 in (1, 1, *shape)[-2:]
 
 
-def _place(table: NDArray[Any], rows: NDArray[np.intp] | None) -> tuple[int, ...]:
+def _place(table: NDArray[Any], rows: Index | None) -> tuple[int, ...]:
     return table.ctypes.data, *table.strides, _KINDS[table.dtype], 0 if rows is None else rows.ctypes.data
