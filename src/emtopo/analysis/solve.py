@@ -37,9 +37,10 @@ from emtopo.analysis.wiring.risers import missing_risers
 from emtopo.analysis.wiring.solution import Solution
 from emtopo.arrays import Real
 from emtopo.collector import collector_paused
+from emtopo.lazy import cached_property
 from emtopo.model.checks.consistency import result_count
 from emtopo.model.checks.doubts import doubts
-from emtopo.model.lookup import origin_of
+from emtopo.model.lookup import open_areas, origin_of
 from emtopo.model.system import System
 from emtopo.reading.errors import Problem, quoted
 from emtopo.variables import VARIABLES
@@ -60,6 +61,10 @@ class Prepared:
     gaps: Gaps
     harness: Harness | None
     receiver: Harness | None
+
+    @cached_property
+    def open_area(self) -> dict[str, float]:
+        return open_areas(self.system)
 
     def only(self, names: Collection[str]) -> Prepared:
         """With some of its scenarios, whose results are the same as among all; or with every drive off."""
@@ -132,7 +137,10 @@ def solved_on(prepared: Prepared, axes: Mapping[str, Real], wanted: Collection[s
         "the results",
         "Solve fewer frequencies, times or scenarios.",
     )
-    parts, frequency = [Findings(doubts=list(doubts(prepared.system)))], axes.get("frequency", np.empty(0))
+    parts, frequency = (
+        [Findings(doubts=list(doubts(prepared.system, prepared.open_area)))],
+        axes.get("frequency", np.empty(0)),
+    )
     if len(frequency):
         parts += [
             Findings(doubts=missing_risers(prepared.harness, frequency[-1]) if prepared.harness else []),
@@ -161,7 +169,7 @@ def _network(prepared: Prepared, frequency: Real, looms: list[Loom], solution: S
     harness = prepared.harness
     wiring = wiring_terms(harness, looms, frequency, solution) if harness and looms else WiringTerms.none(frequency)
     driven = {drive.antenna for drive in prepared.excitations.drives if isinstance(drive, Transmitter)}
-    return network_of(prepared.system, driven, frequency, wiring)
+    return network_of(prepared.system, prepared.open_area, driven, frequency, wiring)
 
 
 def _joined(prepared: Prepared, parts: Sequence[Findings]) -> Findings:

@@ -86,7 +86,7 @@ class Balance:
         return np.asarray(np.divide(self.local[:, nodes], mean, out=np.ones(mean.shape), where=mean > 0))
 
     def with_exterior(self, inside: Real) -> Real:
-        return np.concatenate([inside, self.everywhere[:, OUTSIDE:]], axis=1)
+        return np.concatenate([inside, self.everywhere[:, OUTSIDE:]], axis=1, out=empty_table(self.everywhere.shape))
 
     @property
     def valid(self) -> Mask:

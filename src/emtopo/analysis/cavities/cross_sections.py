@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import partial
 from itertools import chain, compress
 
@@ -21,7 +21,7 @@ from emtopo.analysis.validity import Marks, by_entry, merged, moved, of_rows, sp
 from emtopo.arrays import Mask, Real, any_along, empty_table
 from emtopo.model.cavities.contents import Antenna
 from emtopo.model.cavities.volumes import Volume
-from emtopo.model.lookup import covered_areas, open_areas, origin_of
+from emtopo.model.lookup import covered_areas, origin_of
 from emtopo.model.system import System
 from emtopo.model.values.curves import value_at
 from emtopo.model.values.materials import Material
@@ -32,7 +32,9 @@ from emtopo.reading.errors import Problem
 from emtopo.reading.units import engineering
 
 
-def network_of(system: System, driven: Collection[str | None], frequency: Real, wiring: WiringTerms) -> CavityNetwork:
+def network_of(
+    system: System, open_area: Mapping[str, float], driven: Collection[str | None], frequency: Real, wiring: WiringTerms
+) -> CavityNetwork:
     """`driven` names the antennas that transmit."""
     media, topology = Media(system, frequency), Topology(system, wiring)
     sections = empty_table((len(topology.sides) + len(topology.receivers), len(frequency)))
@@ -67,7 +69,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
         unsure |= {cause: to_homes @ (wiring.absorbed * where) for cause, where in wiring.marks.items()}
     senders = np.flatnonzero([name in driven for name in topology.receivers])
     with_echoes = held + topology.summing(topology.holders[senders]) @ received[senders] if len(senders) else held
-    wall_loss = _wall_losses(system, media, topology, transmitted, with_echoes)
+    wall_loss = _wall_losses(system, open_area, media, topology, transmitted, with_echoes)
     for cause, where in _extrapolated_walls(system, media).items():
         unsure[cause] = wall_loss * where
     opened, absorbed, total = topology.all_sums.of(np.positive, [transmitted]), held, empty_table(held.shape)
@@ -80,6 +82,7 @@ def network_of(system: System, driven: Collection[str | None], frequency: Real, 
     )
     return CavityNetwork(
         system,
+        open_area,
         media,
         wiring,
         topology,
@@ -140,9 +143,11 @@ def _fill_receivers(system: System, media: Media, topology: Topology, received: 
     return _by_cause("absorbers", list(topology.receivers), unsure, causes)
 
 
-def _wall_losses(system: System, media: Media, topology: Topology, links: Real, held: Real) -> Real:
+def _wall_losses(
+    system: System, open_area: Mapping[str, float], media: Media, topology: Topology, links: Real, held: Real
+) -> Real:
     """`held` is what each volume's contents take. A `loaded_q` holds that, and all that its links lose for good."""
-    losses = _of_walls(system, media, topology)
+    losses = _of_walls(system, open_area, media, topology)
     names, volumes = list(system.volumes), list(system.volumes.values())
     for row, volume in enumerate(volumes):
         if volume.walls is None:
@@ -160,9 +165,9 @@ def _wall_losses(system: System, media: Media, topology: Topology, links: Real, 
     return np.maximum(losses, 0, out=losses)
 
 
-def _of_walls(system: System, media: Media, topology: Topology) -> Real:
+def _of_walls(system: System, open_area: Mapping[str, float], media: Media, topology: Topology) -> Real:
     """What the bare part of each volume's `walls` absorbs; nothing if it has none."""
-    open_area, covered, columns = open_areas(system), covered_areas(system), dict[str | Material, int]()
+    covered, columns = covered_areas(system), dict[str | Material, int]()
     areas, materials, starts = [], [], [0]
     for (name, volume), surface in zip(system.volumes.items(), topology.surface[:, 0].tolist(), strict=True):
         for wall, share in volume.wall_shares:

@@ -14,7 +14,6 @@ from emtopo.analysis.cavities.network import CavityNetwork
 from emtopo.analysis.cavities.topology import OUTSIDE
 from emtopo.analysis.excitations import Beacon, Case, Dipole, PlaneWave, Transmitter
 from emtopo.arrays import Real
-from emtopo.model.lookup import open_areas
 from emtopo.model.values.curves import value_at
 from emtopo.model.values.fields import EXTERIOR
 from emtopo.model.values.materials import Layer
@@ -78,7 +77,7 @@ def through_skins(network: CavityNetwork, density: Real, exterior: Real) -> Real
     for row, (name, volume) in enumerate(system.volumes.items()):
         if volume.shell:
             skin = Layer.model_construct(material=volume.shell.material, thickness=volume.shell.thickness)
-            cross_section = max(volume.surface - open_areas(system)[name], 0) * network.media.layered((skin,))[1]
+            cross_section = max(volume.surface - network.open_area[name], 0) * network.media.layered((skin,))[1]
             links = topology.sides[topology.inner][(topology.sides[topology.inner] == row).any(axis=1)]
             neighbours = np.setdiff1d(links, [row])
             fed = np.zeros(density.shape) if fed is None else fed

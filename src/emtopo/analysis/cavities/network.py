@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
@@ -40,6 +41,7 @@ class CavityNetwork:
     """
 
     system: System
+    open_area: Mapping[str, float]  # by volume, what apertures take from its walls
     media: Media
     wiring: WiringTerms
     topology: Topology

@@ -16,7 +16,6 @@ from emtopo.analysis.excitations import Beacon, DiffuseField, Dipole, PlaneWave
 from emtopo.analysis.few_modes.channels import Lighting, greatest
 from emtopo.analysis.few_modes.clusters import BY_BALANCE, BY_MODES, Cluster, clusters_of, highest_of
 from emtopo.arrays import Complex, Index, Real
-from emtopo.model.lookup import open_areas
 from emtopo.model.placing import placed_boxes
 from emtopo.model.values.curves import value_at
 from emtopo.model.values.fields import EXTERIOR
@@ -100,7 +99,7 @@ def damping_of(network: CavityNetwork, name: str) -> Real:
     if volume.wall_shares:
         # A metal's diffuse absorption per unit area is 2k·μᵣδ/3.
         absorption = sum(share * network.media.wall_absorption(wall) for wall, share in volume.wall_shares)
-        solid, low = max(1 - open_areas(system)[name] / volume.surface, 0), k <= 1.01 * highest_of(volume)
+        solid, low = max(1 - network.open_area[name] / volume.surface, 0), k <= 1.01 * highest_of(volume)
         damping[low] += (solid * 1.5 * absorption * ratio / k)[low] * wall_damping(
             k[low], volume.box, highest_of(volume)
         )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 
 import numpy as np
@@ -31,8 +31,8 @@ _HOLES_OF_A_PLATE = 9
 _WIDEST_PLATE_HOLE = 0.03
 
 
-def doubts(system: System) -> Iterator[Problem]:
-    yield from implausible(system)
+def doubts(system: System, open_area: Mapping[str, float]) -> Iterator[Problem]:
+    yield from implausible(system, open_area)
     yield from _sources_never_used(system)
     yield from _holes_that_look_like_a_plate(system)
     yield from _keys_without_effect(system)

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from emtopo.model.cavities.apertures import Aperture
 from emtopo.model.cavities.volumes import Volume
-from emtopo.model.lookup import curves_in, entries_in, open_areas, origin_of
+from emtopo.model.lookup import curves_in, entries_in, origin_of
 from emtopo.model.system import System
 from emtopo.model.values.materials import Material
 from emtopo.reading.errors import Problem, quoted
@@ -18,12 +18,12 @@ _LOWEST_FREQUENCY, _HIGHEST_FREQUENCY = 1e3, 3e12  # for the top of a band with 
 _IN_METRES = "a size without a unit is in metres."
 
 
-def implausible(system: System) -> Iterator[Problem]:
+def implausible(system: System, open_area: Mapping[str, float]) -> Iterator[Problem]:
     yield from (Problem((), guess) for guess in origin_of(system).guesses)
     yield from origin_of(system).doubts
     yield from _conductivities(system)
     yield from _areas_too_small(system)
-    yield from _apertures_too_large(system)
+    yield from _apertures_too_large(system, open_area)
     yield from _curves(system)
     if system.volumes and system.frequencies and not _LOWEST_FREQUENCY <= system.frequencies[-1] <= _HIGHEST_FREQUENCY:
         top = engineering(system.frequencies[-1], "Hz")
@@ -76,7 +76,7 @@ def _length(aperture: Aperture) -> float:
     return aperture.ring.diameter if aperture.ring else 0.0
 
 
-def _apertures_too_large(system: System) -> Iterator[Problem]:
+def _apertures_too_large(system: System, open_area: Mapping[str, float]) -> Iterator[Problem]:
     widest, told = {name: _widest(volume) for name, volume in system.volumes.items()}, set()
     narrowest = min(widest.values(), default=math.inf)
     for name, aperture in system.apertures.items():
@@ -85,7 +85,7 @@ def _apertures_too_large(system: System) -> Iterator[Problem]:
                 told.add(side)
                 cause = f"this is {length:.4g} m across, and fits on no wall of {quoted(side)}"
                 yield Problem(("apertures", name, aperture.kind), f"{cause}; {_IN_METRES}")
-    for name, taken in open_areas(system).items():
+    for name, taken in open_area.items():
         if name not in told and taken > (surface := system.volumes[name].surface) * (1 + 1e-9):
             openings = (key for key, aperture in system.apertures.items() if name in aperture.between)
             largest = max(openings, key=lambda key: system.apertures[key].wall_area)
