@@ -19,7 +19,7 @@ from emtopo.analysis.transients import nodal
 from emtopo.analysis.validity import limits_of
 from emtopo.analysis.wiring.harness import Harness
 from emtopo.analysis.wiring.solution import solve_at
-from emtopo.solvers import balance
+from emtopo.solvers import balance, formulas
 
 from support import close, columns, run, system, written
 
@@ -202,7 +202,8 @@ def test_a_table_and_a_check_of_large_wiring_leave_the_transient_unsolved(tmp_pa
     assert (done.status, "solved at its lowest frequency only" in done.out + done.err) == (0, True)
 
 
-def test_compiled_code_changes_no_result_of_a_deck_of_compartments(monkeypatch):
+@pytest.mark.parametrize("start", [1e7, 4e8])
+def test_compiled_code_changes_no_result_of_a_deck_of_compartments(monkeypatch, start):
     rng, names = np.random.default_rng(0), np.array([f"v{n}" for n in range(20)]).reshape(4, 5)
     pairs = [
         *zip(names[:-1].flat, names[1:].flat, strict=True),
@@ -210,7 +211,7 @@ def test_compiled_code_changes_no_result_of_a_deck_of_compartments(monkeypatch):
     ]
     pairs += [("v1", "v0"), ("exterior", "v0"), ("v7", "exterior")]
     model = system(
-        frequencies={"start": 1e7, "stop": 1e10, "points": 21},
+        frequencies={"start": start, "stop": 1e10, "points": 70},
         volumes={str(name): {"box": rng.uniform(2, 5, 3).tolist(), "walls": "aluminium"} for name in names.flat},
         apertures={
             f"a{n}": {
@@ -220,12 +221,19 @@ def test_compiled_code_changes_no_result_of_a_deck_of_compartments(monkeypatch):
             }
             for n, pair in enumerate(pairs)
         },
-        sources={"outside": {"diffuse_field": 1}, "radio": {"power": 1e-6, "in": "v12"}},
+        sources={
+            "outside": {"diffuse_field": 1},
+            "radio": {"power": 1e-6, "in": "v12"},
+            "wave": {"plane_wave": 1, "direction": "worst"},
+        },
+        scenarios={"both": ["outside", "radio"], "lit": ["wave"]},
     )
     plain = emtopo.solve(model)
     monkeypatch.setattr(balance, "_STEPS_WORTH_COMPILING", 0)
+    monkeypatch.setattr(formulas, "_FEWEST_VALUES", 0)
     compiled = emtopo.solve(model)
     assert {"power_returns", "aperture_range"} <= {limit["code"] for limit in limits_of(plain)}
     assert limits_of(compiled) == limits_of(plain)
     for name, result in plain.items():
-        np.testing.assert_allclose(compiled[name], result, 1e-9, err_msg=name)
+        # The envelope's share from upstream is solved roughly: here to five digits, or 4·10⁻⁵ dB.
+        np.testing.assert_allclose(compiled[name], result, 1e-9, 4e-5 * (name == "se_worst"), err_msg=name)

@@ -72,3 +72,27 @@ def test_the_selected_inverse_is_part_of_the_whole_one(size):
     diagonal, between = graph.selected_inverse(loss, links)
     assert diagonal == close(inverse.diagonal())
     assert between == close(inverse[edges[:, 0], edges[:, 1]])
+
+
+def test_a_rough_solution_has_five_digits_and_leaves_dark_what_nothing_feeds():
+    rng = np.random.default_rng(0)
+    graph = BalanceGraph(403, np.r_[random_graph(rng, 400, 400), [[400, 401]]])
+    loss, links = 10 ** rng.uniform(-8, 0, (403, 70)), 10 ** rng.uniform(-3, 0, (len(graph.edges), 70))
+    power = rng.random((2, 403, 70)) * (np.arange(403) < 400)[:, None]
+    rough = graph.solve_roughly(loss, links, power)
+    for column in (0, 33, 69):
+        exact = np.linalg.solve(graph.matrix(loss[:, column], links[:, column]).toarray(), power[:, :, column].T)
+        assert rough[:, :, column] == close(exact.T, 1e-5)
+    assert (rough == rough.astype(np.float32)).all()  # so no frequency was solved again
+
+
+@pytest.mark.parametrize(("area", "fed"), [(1, 1), (1e-42, 1e-42), (1, 1e45), (1, 1e-44)])
+def test_a_rough_solution_keeps_its_digits_beyond_the_range_of_single_precision(area, fed):
+    """Along a chain, the level falls by the same factor at each link: over 0.3 to 200 decades in all. Each link rounds once."""
+    size, fall = 3000, 10 ** -np.geomspace(1e-4, 0.07, 96)
+    graph = BalanceGraph(size, np.column_stack([np.arange(size - 1), np.arange(1, size)]))
+    loss, power = np.tile((1 - fall) ** 2 / fall, (size, 1)), np.zeros((1, size, len(fall)))
+    loss[0], loss[-1], power[0, 0] = fall, 1 / fall - 1, fed
+    assert graph.is_large(1)
+    rough = graph.solve_roughly(area * loss, np.full((size - 1, len(fall)), area, float), power)
+    assert rough[0, ::100] == close(fed / area * fall ** np.arange(0, size, 100)[:, None], size * 2.0**-23)

@@ -34,6 +34,13 @@ def test_the_earliest_items_error_is_raised_even_if_a_later_one_fails_first(kind
     assert sorted(begun) == [0, 1]
 
 
+def test_work_within_work_ends_even_when_every_helper_is_taken():
+    def leaves(depth):
+        return sum(in_parallel(leaves, [depth - 1] * 8, 8)) if depth else 1
+
+    assert leaves(4) == 8**4
+
+
 def test_workers_in_turns_take_every_item_once():
     taken = []
     in_turns(taken.extend, range(1000), 3)

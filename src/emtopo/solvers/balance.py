@@ -44,9 +44,10 @@ class BalanceGraph:
         return self._solved(loss, links, power, picked, loss.dtype)
 
     def solve_roughly(self, loss: Real, links: Real, power: Real, picked: Index | None = None) -> Real:
-        """To five digits or more, of a real `loss`. Single precision takes twice as many frequencies at once.
+        """In single precision, which takes twice as many frequencies at once. `loss` is real.
 
-        A frequency whose levels lie too far apart for that is solved again in full.
+        A level errs by about 10⁻⁷ for each link that its power has passed. A frequency whose levels lie too far apart
+        for single precision is solved again in full.
         """
         if loss.shape[1] < _FEWEST_ROUGH or not self.is_large(len(power)):
             return self.solve(loss, links, power, picked)

@@ -261,7 +261,8 @@ def test_many_plain_holes_together_leak_as_each_does_alone():
     outlines = [{"circle": {"radius": 0.01 * n}} for n in (1, 2, 3, 4, 4)]
     outlines += [{kind: {"width": 0.02 * n, "height": 0.05}} for n in (1, 2, 9) for kind in ("rectangle", "ellipse")]
     placed = {"method": "asymptotic", "normal": [0, 0, 1], "along": [1, 0, 0]}
-    holes = {f"h{n}": each | placed | {"between": ["exterior", f"v{n}"]} for n, each in enumerate(outlines)}
+    outlines[3:3] = [{"cross_section": 1e-3, "method": "auto"}, {"circle": {"radius": 0.04}, "count": 2}]
+    holes = {f"h{n}": placed | each | {"between": ["exterior", f"v{n}"]} for n, each in enumerate(outlines)}
 
     def with_holes(numbers):
         return solved(

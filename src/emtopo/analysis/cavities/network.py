@@ -134,7 +134,7 @@ class CavityNetwork:
     ) -> Real:
         """Power density by case, volume and column, with the model's own cross-sections or with those given.
 
-        `is_rough` is for an estimate, which five digits serve.
+        `is_rough` is for an estimate, which may err by a thousandth of a decibel.
         """
         solve = self.topology.graph.solve_roughly if is_rough else self.topology.graph.solve
         links = self.transmitted if transmitted is None else transmitted
