@@ -21,6 +21,7 @@ CONSTANT, READ, WRITE, SUM, ADD, SUBTRACT, MULTIPLY, DIVIDE, POWER, ROOT, LOGARI
 LESSER, GREATER, IS_LESS, IS_AT_MOST, CHOOSE = range(11, 16)
 DOUBLE, SINGLE, TRUTH = range(3)
 _STRETCH = 512  # values
+_REGISTER = 8 * _STRETCH  # bytes
 _SMALLEST, _LARGEST, _ROOT_OF_HALF, _TWO_TO_52 = (
     np.array([np.finfo(float).tiny, np.finfo(float).max, math.sqrt(0.5), 2.0**52]).view(np.int64).tolist()
 )
@@ -50,7 +51,7 @@ _pointer, _bits = map(intrinsic, (_address, _recast))
 
 
 @inlined
-def _logarithms(result: Real, values: Any, spare: Real, length: int) -> None:
+def _logarithms(result: Any, values: Any, spare: Any, length: int) -> None:
     """With x = 2ⁿ·m and m within √2 of 1, it is n·ln 2 + 2·artanh((m − 1)/(m + 1)). Short loops wait less."""
     unusual = 0
     for at in range(length):
@@ -73,32 +74,23 @@ def _logarithms(result: Real, values: Any, spare: Real, length: int) -> None:
 
 
 @inlined
-def _widen(register: Real, values: Any, length: int, is_repeated: bool) -> None:
-    if is_repeated:
-        register[:length] = values[0]
-    else:
-        for n in range(length):
-            register[n] = values[n]
-
-
-@inlined
-def _read(register: Real, address: int, kind: int, length: int, is_repeated: bool) -> int:
-    """Gives the address of the values in double precision."""
-    if kind == DOUBLE and not is_repeated:
-        return address
-    if kind == DOUBLE:
-        _widen(register, _pointer(address, np.float64), length, True)
-    elif kind == SINGLE:
-        _widen(register, _pointer(address, np.float32), length, is_repeated)
-    else:
-        _widen(register, _pointer(address, np.uint8), length, is_repeated)
-    return register.ctypes.data
-
-
-@inlined
-def _narrow(target: Any, values: Any, length: int) -> None:
+def _copy(target: Any, values: Any, length: int) -> None:
     for n in range(length):
         target[n] = values[n]
+
+
+@inlined
+def _read(register: Any, address: int, kind: int, length: int, is_repeated: bool) -> None:
+    """Of what is not a stretch in double precision."""
+    if kind == DOUBLE:
+        register[0] = _pointer(address, np.float64)[0]
+    elif kind == SINGLE:
+        _copy(register, _pointer(address, np.float32), 1 if is_repeated else length)
+    else:
+        _copy(register, _pointer(address, np.uint8), 1 if is_repeated else length)
+    first = register[0]
+    for n in range(length if is_repeated else 0):
+        register[n] = first
 
 
 @inlined
@@ -110,15 +102,15 @@ def _add_to(target: Any, values: Any, length: int) -> None:
 @inlined
 def _write(values: Any, address: int, kind: int, length: int) -> None:
     if kind == DOUBLE:
-        _narrow(_pointer(address, np.float64), values, length)
+        _copy(_pointer(address, np.float64), values, length)
     elif kind == SINGLE:
-        _narrow(_pointer(address, np.float32), values, length)
+        _copy(_pointer(address, np.float32), values, length)
     else:
-        _narrow(_pointer(address, np.uint8), values, length)
+        _copy(_pointer(address, np.uint8), values, length)
 
 
 @inlined
-def _operate(operation: int, result: Real, a: Any, b: Any, c: Any, length: int) -> None:
+def _operate(operation: int, result: Any, a: Any, b: Any, c: Any, length: int) -> None:
     if operation == ADD:
         for n in range(length):
             result[n] = a[n] + b[n]
@@ -171,27 +163,31 @@ def take_steps(
 
     `held` gets the address of each register's values, since those in double precision are read where they lie.
     """
+    base = np.int64(registers.ctypes.data)
     for own in range(len(held)):
-        held[own] = registers[own].ctypes.data
+        held[own] = base + own * _REGISTER
+    spare = _pointer(held[-1], np.float64)
     for row in range(first, stop):
         for start in range(0, count, _STRETCH):
             length = min(_STRETCH, count - start)
             for step in range(len(program)):
                 operation, own, a, b = program[step, 0], program[step, 1], program[step, 2], program[step, 3]
-                if operation <= SUM:
-                    place = places[a]
-                    picked = _pointer(place[4], np.intp)[row] if place[4] else row
-                    address = place[0] + picked * place[1] + start * place[2]
-                    if operation == READ:
-                        held[own] = _read(registers[own], address, place[3], length, place[2] == 0)
-                    elif operation == SUM and row > first and _pointer(place[4], np.intp)[row - 1] == picked:
+                held[own] = base + own * _REGISTER
+                result = _pointer(held[own], np.float64)
+                if operation == LOGARITHM:
+                    _logarithms(result, _pointer(held[a], np.float64), spare, length)
+                elif operation > SUM:
+                    x, y = _pointer(held[a], np.float64), _pointer(held[b], np.float64)
+                    _operate(operation, result, x, y, _pointer(held[program[step, 4]], np.float64), length)
+                else:
+                    rows, kind, is_repeated = _pointer(places[a, 4], np.intp), places[a, 3], places[a, 2] == 0
+                    picked = rows[row] if places[a, 4] else row
+                    address = places[a, 0] + picked * places[a, 1] + start * places[a, 2]
+                    if operation == READ and kind == DOUBLE and not is_repeated:
+                        held[own] = address
+                    elif operation == READ:
+                        _read(result, address, kind, length, is_repeated)
+                    elif operation == SUM and row > first and rows[row - 1] == picked:
                         _add_to(_pointer(address, np.float64), _pointer(held[b], np.float64), length)
                     else:
-                        _write(_pointer(held[b], np.float64), address, place[3], length)
-                    continue
-                held[own], x = registers[own].ctypes.data, _pointer(held[a], np.float64)
-                if operation == LOGARITHM:
-                    _logarithms(registers[own], x, registers[-1], length)
-                else:
-                    y, z = _pointer(held[b], np.float64), _pointer(held[program[step, 4]], np.float64)
-                    _operate(operation, registers[own], x, y, z, length)
+                        _write(_pointer(held[b], np.float64), address, kind, length)
