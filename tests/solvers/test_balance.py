@@ -88,7 +88,7 @@ def test_a_rough_solution_has_five_digits_and_leaves_dark_what_nothing_feeds():
 
 @pytest.mark.parametrize(("area", "fed"), [(1, 1), (1e-42, 1e-42), (1, 1e45), (1, 1e-44)])
 def test_a_rough_solution_keeps_its_digits_beyond_the_range_of_single_precision(area, fed):
-    """Along a chain, the level falls by the same factor at each link: over 0.3 to 200 decades in all. Each link rounds once."""
+    """Each link of a chain lowers the level by one factor, by up to 200 decades in all, and rounds it once."""
     size, fall = 3000, 10 ** -np.geomspace(1e-4, 0.07, 96)
     graph = BalanceGraph(size, np.column_stack([np.arange(size - 1), np.arange(1, size)]))
     loss, power = np.tile((1 - fall) ** 2 / fall, (size, 1)), np.zeros((1, size, len(fall)))

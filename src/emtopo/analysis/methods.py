@@ -44,8 +44,8 @@ def _ends(system: System, receiver: Harness | None) -> Iterator[tuple[str, dict[
         yield EXTERIOR, {"endless walls": math.inf}
     sizes = np.array([(volume.capacity, volume.surface) for volume in system.volumes.values()]).reshape(-1, 2)
     firsts = (flat_box(*sizes.T)[0] * _PER_WAVENUMBER).tolist()
-    boxes = np.array([volume.box or (np.nan,) * 3 for volume in system.volumes.values()]).reshape(-1, 3)
-    usables = lowest_usable_frequencies(sizes[:, :1], *box_lengths(boxes))[:, 0].tolist()
+    boxes = box_lengths(volume.box for volume in system.volumes.values())
+    usables = lowest_usable_frequencies(sizes[:, :1], *boxes)[:, 0].tolist()
     for (name, volume), first, usable in zip(system.volumes.items(), firsts, usables, strict=True):
         if name in placed:
             own, both = (

@@ -178,7 +178,7 @@ def _of_walls(system: System, open_area: Mapping[str, float], media: Media, topo
         return np.zeros((len(system.volumes), len(media.frequency)))
     by_material = sparse.csr_array((areas, materials, starts), shape=(len(system.volumes), len(columns)), dtype=float)
     losses = by_material @ np.array([media.wall_absorption(wall) for wall in columns])
-    of_boxes = np.where(np.isnan(topology.boxes[:, :1]), 0, topology.surface)
+    of_boxes = np.where(topology.box_lengths[0] > 0, topology.surface, 0)
 
     def near_edges(loss: Real, *frequency_and_sizes: Real) -> Real:
         return loss * overmoded.box_wall_factor(*frequency_and_sizes)

@@ -28,8 +28,7 @@ class Topology:
         self.rows = {EXTERIOR: OUTSIDE} | {name: row for row, name in enumerate(system.volumes)}
         self.capacity = np.array([volume.capacity for volume in system.volumes.values()])[:, None]
         self.surface = np.array([volume.surface for volume in system.volumes.values()])[:, None]
-        self.boxes = np.array([volume.box or (np.nan,) * 3 for volume in system.volumes.values()])
-        self.box_lengths = box_lengths(self.boxes)
+        self.box_lengths = box_lengths([volume.box for volume in system.volumes.values()])
         self.homes = np.array([self.rows[volume] for volume in wiring.volumes], np.intp)  # of each stretch of wiring
         sides = [self.rows[side] for aperture in system.apertures.values() for side in aperture.between]
         sides += [self.homes[side] for leak in wiring.leaks for side in leak.sides]
@@ -39,9 +38,11 @@ class Topology:
         self.outer = np.flatnonzero((self.sides == OUTSIDE).any(axis=1))
         self.receivers: dict[str, Antenna | Absorber] = {**system.matched_antennas, **system.absorbers}
         self.holders = np.array([self.rows[receiver.inside] for receiver in self.receivers.values()], np.intp)
-        self.from_links = self.summing(self.sides[:, 0]) + self.summing(self.sides[:, 1])
         self.from_outer = self.summing(self.sides[self.outer].max(axis=1))
-        self._exposed = np.flatnonzero(np.diff(self.from_outer.indptr))
+
+    @cached_property
+    def from_links(self) -> sparse.csr_array:
+        return self.summing(self.sides[:, 0]) + self.summing(self.sides[:, 1])
 
     @cached_property
     def graph(self) -> BalanceGraph:
@@ -82,12 +83,15 @@ class Topology:
         )
 
     @cached_property
-    def _to_exposed(self) -> sparse.csr_array:
-        return remembered(("exposed", self.sides.tobytes()), lambda: self.from_outer[self._exposed])
+    def _exposed(self) -> tuple[Index, sparse.csr_array]:
+        """The volumes that have outer links, and their rows of `from_outer`."""
+        key = "exposed", self.sides.tobytes()
+        return remembered(key, lambda: (rows := np.flatnonzero(np.diff(self.from_outer.indptr)), self.from_outer[rows]))
 
     def add_outer(self, by_volume: Real, by_outer_link: Real) -> Real:
         """In place, and only to the few volumes that have such links."""
-        by_volume[self._exposed] += self._to_exposed @ by_outer_link
+        rows, adding = self._exposed
+        by_volume[rows] += adding @ by_outer_link
         return by_volume
 
     def summing(self, rows: Index) -> sparse.csr_array:

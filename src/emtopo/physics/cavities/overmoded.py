@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from emtopo.arrays import Real
@@ -14,12 +16,13 @@ PERSON_BAND = (1e9, 30e9)
 
 def mode_count(frequency: Real, volume: float, box: tuple[float, float, float] | None = None) -> Real:
     """Modes below each frequency: Weyl's 8πV/(3λ³), less (a + b + d)/λ − ½ in a box (4.1)."""
-    return mode_counts(frequency, np.array(volume), *box_lengths(np.array(box or (np.nan,) * 3)))
+    return mode_counts(frequency, np.array(volume), *box_lengths([box]))[0]
 
 
-def box_lengths(boxes: Real) -> tuple[Real, Real]:
-    """The sum of each box's sides, and the longest. The sides of what is no box are not-a-number, and give 0 and ∞."""
-    return np.nansum(boxes, axis=-1, keepdims=True), np.fmin(boxes.max(axis=-1, keepdims=True), np.inf)
+def box_lengths(boxes: Iterable[tuple[float, float, float] | None]) -> tuple[Real, Real]:
+    """As columns, the sum of each box's sides, and the longest. What is no box has 0 and ∞."""
+    lengths = np.array([(sum(box), max(box)) if box else (0, np.inf) for box in boxes], float).reshape(-1, 2)
+    return lengths[:, :1], lengths[:, 1:]
 
 
 def mode_counts(frequency: Real, volumes: Real, edges: Real, longest: Real) -> Real:
@@ -34,7 +37,7 @@ def lowest_usable_frequency(
     volume: float, box: tuple[float, float, float] | None = None, modes: int = LEAST_MODES
 ) -> float:
     """Where `mode_count` reaches so many: by default, the least that the statistics need."""
-    return float(lowest_usable_frequencies(np.array(volume), *box_lengths(np.array(box or (np.nan,) * 3)), modes)[0])
+    return float(lowest_usable_frequencies(np.array(volume), *box_lengths([box]), modes).item())
 
 
 def lowest_usable_frequencies(volumes: Real, edges: Real, longest: Real, modes: int = LEAST_MODES) -> Real:
