@@ -35,8 +35,8 @@ class Hole(NamedTuple):
 
 def ellipse(width: Any, height: Any) -> Hole:
     """Carlson's integral gives the polarisabilities of every aspect without cancellation. Sizes may be arrays."""
-    square = (height / width) ** 2 / 4
-    along_x, along_y = (math.pi * width**3 / elliprd(0, *axes) for axes in ((square, 1 / 4), (1 / 4, square)))
+    square, scale = (height / width) ** 2 / 4, math.pi * width**3
+    along_x, along_y = scale / elliprd(0.0, square, 1 / 4), scale / elliprd(0.0, 1 / 4, square)
     electric = 1 / (1 / along_x + 1 / along_y)
     breadth, length = np.minimum(width, height), np.maximum(width, height)
     return Hole(math.pi * width * height / 4, electric, along_x, along_y, length, breadth, 2 * _CIRCLE_CUT_OFF / length)

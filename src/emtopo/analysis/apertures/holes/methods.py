@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -165,9 +165,10 @@ def fill_plain(
 
 def plain_leak(aperture: Aperture, k: Real, transmitted: Real, doubt: Real) -> Leak:
     """From its rows of those tables."""
+    textbook = cache(lambda: Opening.of(aperture).textbook())  # few are ever lit, but those are lit many times
 
     def lit(at: Index, wave: Incidence) -> Real:
-        return _lit(k, *Opening.of(aperture).textbook(), 1, at, wave)
+        return _lit(k, *textbook(), 1, at, wave)
 
     is_round = (outline := aperture.outline) and outline.width == outline.height
     return Leak(transmitted, lit, doubt, RESONANT, views=1 if is_round else 2)
