@@ -3,7 +3,8 @@ import threading
 import numpy as np
 import pytest
 
-from emtopo.solvers.chunks import by_rows, in_parallel, in_turns
+from emtopo.solvers.chunks import in_parallel, in_turns
+from emtopo.solvers.formulas import Formulas
 
 
 def test_results_keep_their_order_whichever_thread_ends_first():
@@ -49,4 +50,4 @@ def test_workers_in_turns_take_every_item_once():
 
 def test_a_large_array_by_rows_is_the_whole_formula():
     values = np.random.default_rng(0).random((701, 600))
-    assert (by_rows(lambda rows: values[rows].cumsum(axis=1), *values.shape) == values.cumsum(axis=1)).all()
+    assert (Formulas().one(lambda rows: rows.cumsum(axis=1), values) == values.cumsum(axis=1)).all()

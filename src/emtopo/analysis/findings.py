@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from emtopo.analysis.validity import Cause, Extents, Limit, Marks, unmarked
 from emtopo.arrays import Complex, Mask, Real
 from emtopo.reading.errors import Problem
-from emtopo.solvers.chunks import mapped
+from emtopo.solvers.formulas import Formulas
 from emtopo.variables import VARIABLES
 
 EXTRAPOLATED = "a built-in material is extrapolated {span}; `emtopo materials` gives the band of each."
@@ -73,7 +73,7 @@ class Findings:
     def add_phasors(self, **phasors: Complex) -> None:
         for name, values in phasors.items():
             self.values[name] = values
-            self.values[f"{name}_phase"] = mapped(lambda phasor: np.angle(phasor + 0, deg=True), values)
+            self.values[f"{name}_phase"] = Formulas().one(lambda phasor: np.angle(phasor + 0, deg=True), values)
 
     def include(self, other: Findings) -> None:
         self.values |= {name: array for name, array in other.values.items() if array.size}

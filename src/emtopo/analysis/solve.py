@@ -137,10 +137,8 @@ def solved_on(prepared: Prepared, axes: Mapping[str, Real], wanted: Collection[s
         "the results",
         "Solve fewer frequencies, times or scenarios.",
     )
-    parts, frequency = (
-        [Findings(doubts=list(doubts(prepared.system, prepared.open_area)))],
-        axes.get("frequency", np.empty(0)),
-    )
+    parts = [Findings(doubts=list(doubts(prepared.system, prepared.open_area)))]
+    frequency = axes.get("frequency", np.empty(0))
     if len(frequency):
         parts += [
             Findings(doubts=missing_risers(prepared.harness, frequency[-1]) if prepared.harness else []),

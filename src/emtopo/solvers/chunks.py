@@ -106,29 +106,10 @@ def in_blocks(work: Callable[[slice], None], rows: int, width: int) -> None:
     in_chunks(work, rows, step, thread_count())
 
 
-def by_rows(work: Callable[[slice], NDArray[Any]], rows: int, width: int) -> NDArray[Any]:
-    """A large array from a formula for some of its rows, as `in_blocks` takes them."""
-    if rows * width <= _CACHED_VALUES:
-        return work(slice(0, rows))
-    first = work(slice(0, 1))
-    whole = np.empty((rows, *first.shape[1:]), first.dtype)
-    in_blocks(lambda block: whole.__setitem__(block, work(block)), rows, width)
-    return whole
-
-
 def by_columns(work: Callable[[slice], NDArray[Any]], height: int, columns: int) -> NDArray[Any]:
-    """As `by_rows`, for a formula that mixes rows. Its temporaries have up to `height` rows."""
+    """A formula that mixes rows, for some columns at a time. Its temporaries have up to `height` rows."""
     if height * columns <= 4 * _CACHED_VALUES:
         return work(slice(0, columns))
     step = max(_CACHED_VALUES // height, 32)
     parts = [slice(start, start + step) for start in range(0, columns, step)]
     return np.concatenate(in_parallel(work, parts, thread_count()), axis=1)
-
-
-def mapped(formula: Callable[..., NDArray[Any]], *arrays: NDArray[Any]) -> NDArray[Any]:
-    """A formula applied value by value to arrays of one shape, as `by_rows` does it."""
-    shape = arrays[0].shape
-    if arrays[0].size <= _CACHED_VALUES:
-        return formula(*arrays)
-    tables = [array.reshape(-1, shape[-1]) for array in arrays]
-    return by_rows(lambda rows: formula(*(table[rows] for table in tables)), *tables[0].shape).reshape(shape)

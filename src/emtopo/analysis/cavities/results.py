@@ -186,12 +186,8 @@ def _cable_losses(balance: Balance, gaps: Gaps) -> Findings:
 
 
 def _modal(balance: Balance) -> Findings:
-    network, ranges, topology, findings = (
-        balance.network.transmitting,
-        balance.ranges,
-        balance.network.topology,
-        Findings(),
-    )
+    network, ranges, topology = balance.network.transmitting, balance.ranges, balance.network.topology
+    findings = Findings()
     findings.mark("q_valid", of_losses := ranges.of_losses())
     findings.mark("decay_time_valid", merged(of_losses, returning(network)))
 

@@ -21,7 +21,7 @@ from emtopo.analysis.wiring.worst_waves import add_worst_waves
 from emtopo.arrays import Real
 from emtopo.model.lookup import wires_of
 from emtopo.model.values.curves import value_at
-from emtopo.solvers.chunks import mapped
+from emtopo.solvers.formulas import Formulas
 from emtopo.variables import VARIABLES
 
 _OF_PORTS = {name for name, variable in VARIABLES.items() if variable.columns in ("port", "port_pair", "passage")}
@@ -108,7 +108,7 @@ def _crosstalk(harness: Harness, solution: Solution, frequency: Real) -> Finding
     ratios = np.broadcast_to(np.where(drives, drives, np.nan)[:, None], solution.voltages.shape)
     return Findings(
         {
-            "crosstalk": mapped(
+            "crosstalk": Formulas().one(
                 lambda voltage, drive: VARIABLES["voltage"].in_decibels(np.abs(voltage) / drive),
                 solution.voltages,
                 ratios,
